@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+.PHONY: html test lab lint bench lock
+
+html: $(READY)  ## Rerun every notebook into outputs/
+	$(BIN)/baselbook run
+
+test: $(READY)  ## Run every test
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lab: $(READY)  ## Open JupyterLab on the notebooks
+	$(BIN)/jupyter lab notebooks
+
+lint: $(READY)  ## ruff on all code, mypy on the library
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(READY)  ## Speed, as ratios from one run
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[bench]"
+	@# creditriskengine caps pandas below 3, which the function that we time does not use.
+	$(BIN)/python -m pip install --quiet --no-deps creditriskengine==0.31.0
+	$(BIN)/python -m benchmarks $(ONLY)
+
+lock:  ## Pin the dependencies of pyproject.toml again (needs uv)
+	uv pip compile pyproject.toml --extra cluster --extra dev --universal --python-version 3.11 \
+		--no-header --no-annotate --quiet --output-file requirements.txt
+
+$(READY): pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "baselbook needs Python 3.11 or later: make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
+	touch $@
