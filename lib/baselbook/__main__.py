@@ -1,0 +1,3 @@
+from baselbook.cli import main
+
+raise SystemExit(main())

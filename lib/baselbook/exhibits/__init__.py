@@ -1,0 +1,1 @@
+"""Tables, charts, and the ledger that sets them against the printed numbers."""

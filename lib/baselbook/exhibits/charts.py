@@ -1,0 +1,55 @@
+"""One colour-blind-safe seaborn theme, and figures as SVG."""
+
+import io
+from typing import Any
+
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+# Okabe and Ito's palette, less the yellow that vanishes on white.
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]
+GREY = "#555555"
+WIDTH = 6.4  # inches: narrow enough to stay legible on a phone
+
+
+def use_theme() -> None:
+    style = {
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": "#999999",
+        "grid.color": "#e8e8e8",
+        "legend.frameon": False,
+        "legend.fontsize": 10,
+        "svg.hashsalt": "baselbook",  # the same ids, and so the same bytes, on every run
+        "text.parse_math": False,  # labels hold dollars and users' text
+    }
+    sns.set_theme(style="whitegrid", palette=PALETTE, font="DejaVu Sans", font_scale=0.92, rc=style)
+
+
+def new_figure(height: float, rows: int = 1, columns: int = 1, **shared: Any) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **shared)
+
+
+def svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+    return buffer.getvalue()
+
+
+def log_scale(ax: Axes, which: str = "y", steps: tuple[int, ...] = (1,)) -> None:
+    """A log axis labelled in plain numbers."""
+    ax.set(**{f"{which}scale": "log"})
+    axis = ax.yaxis if which == "y" else ax.xaxis
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_locator(NullLocator())
+
+
+def legend_above(ax: Axes, columns: int = 3) -> None:
+    """The legend above the plot, where it hides no data."""
+    if ax.get_legend() is None:
+        ax.legend()
+    sns.move_legend(ax, "lower center", bbox_to_anchor=(0.5, 1), ncols=columns, title=None, columnspacing=1.2)

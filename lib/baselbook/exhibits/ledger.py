@@ -1,0 +1,211 @@
+"""The ledger: a verdict on every printed number of a paper."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from baselbook.inputs.published import Paper, half_unit
+
+VERDICTS = {
+    "match": "Recomputed from the paper's inputs; equal within rounding",
+    "close": "Rebuilt on substitute public data; inside the stated band",
+    "calibrated": "Used to fit a free parameter, so no evidence",
+    "erratum": "Conflicts with the paper's own inputs or formula",
+    "differs": "Outside tolerance, cause unknown",
+    "illustrative": "Computed on synthetic data, so no evidence",
+    "input": "Printed data that nothing public can recompute",
+}
+VOID = ""  # in a variation, the verdict of a number that the change affects
+NORMSINV_ERROR = 3e-7  # the documented accuracy of Excel's inverse normal when the papers were written
+_FLOAT_NOISE = 1e-9
+
+
+class Entry(NamedTuple):
+    exhibit: str
+    row: str
+    column: str
+    published: float
+    computed: float
+    tolerance: float
+    verdict: str
+    note: str
+
+
+class Slip(NamedTuple):
+    """A suspected mistake. It earns `erratum` only where `values` gives the printed number."""
+
+    values: pd.DataFrame
+    note: str
+    slack: Any = 0.0
+
+
+def rounding_slack(formula: Callable[..., Any], *inputs: tuple[Any, Any]) -> Any:
+    """How far a cell-by-cell formula can move when each (value, rounding) input moves by its rounding."""
+    values = [value for value, _ in inputs]
+    centre, slack = formula(*values), 0
+    for position, (value, rounding) in enumerate(inputs):
+        down, up = (
+            abs(formula(*values[:position], value + step, *values[position + 1 :]) - centre)
+            for step in (-rounding, rounding)
+        )
+        slack = slack + np.fmax(down, up)
+    return slack
+
+
+def _cells(values: Any) -> dict[tuple[str, str], float]:
+    if not isinstance(values, pd.DataFrame):
+        return {}
+    return {
+        (str(row), str(column)): value
+        for row, line in zip(values.index, values.to_numpy(float), strict=True)
+        for column, value in zip(values.columns, line, strict=True)
+        if not np.isnan(value)
+    }
+
+
+def _by_cell(values: Any) -> Callable[[tuple[str, str]], float]:
+    cells = _cells(values)
+    return lambda cell: cells.get(cell, 0.0) if isinstance(values, pd.DataFrame) else values
+
+
+@dataclass(frozen=True)
+class Ledger:
+    paper: Paper
+    varied: Sequence[str] = ()  # parameters that depart from the paper's settings
+    voided_by: Sequence[str] = ()
+    entries: dict[tuple[str, str, str], Entry] = field(default_factory=dict)
+    computed: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+    def using(self, *parameters: str) -> "Ledger":
+        """The same ledger, for numbers that depend on these parameters."""
+        if unknown := set(parameters) - set(self.paper.about["settings"]):
+            raise KeyError(f"Not among the paper's settings: {sorted(unknown)}")
+        voided = [name for name in self.varied if name in parameters or name in self.voided_by]
+        return replace(self, voided_by=voided)
+
+    def compare(
+        self,
+        exhibit: str,
+        computed: pd.DataFrame,
+        *,
+        slack: Any = 0.0,
+        slips: Sequence[Slip] = (),
+        conflicts: Mapping[tuple[str, str], str] | None = None,
+        verdict: str = "match",
+        note: str = "",
+        unexplained: str = "",
+    ) -> None:
+        """Judge the cells of `computed`, in printed units, against the printed exhibit.
+
+        The tolerance is the rounding of the printed cell plus `slack`: what the rounding of the inputs
+        allows, or the paper's band when `verdict` is `close`. A cell outside it is an erratum if a slip
+        reproduces it or `conflicts` names the printed figure that contradicts it; otherwise it differs.
+        """
+        known = self.computed.get(exhibit)
+        self.computed[exhibit] = computed if known is None else known.combine_first(computed)
+        printed, values, slack_of = self._printed(exhibit), _cells(computed), _by_cell(slack)
+        explanations = [(_cells(slip.values), _by_cell(slip.slack), slip.note) for slip in slips]
+        for cell, text in printed.items():
+            if cell not in values:
+                continue
+            published, rounding = float(text), half_unit(text)
+            tolerance = rounding + slack_of(cell)
+            found, why = verdict, note
+            if verdict in ("match", "close") and abs(values[cell] - published) > tolerance + _FLOAT_NOISE:
+                causes = [
+                    cause
+                    for slipped, slip_slack, cause in explanations
+                    if abs(slipped.get(cell, np.inf) - published)
+                    <= rounding + slip_slack(cell) + _FLOAT_NOISE
+                ]
+                cause = causes[0] if causes else (conflicts or {}).get(cell, "")
+                found, why = ("erratum", cause) if cause else ("differs", unexplained or note)
+            if verdict not in ("match", "close"):
+                tolerance = np.nan
+            self._enter(Entry(exhibit, *cell, published, values[cell], tolerance, found, why))
+
+    def inputs(self, exhibit: str, note: str, *, rows: Any = None, columns: Any = None) -> None:
+        """Enter printed cells as inputs: those in `rows` and `columns` that have no entry yet."""
+        for (row, column), text in self._printed(exhibit).items():
+            chosen = (rows is None or row in rows) and (columns is None or column in columns)
+            if chosen and (exhibit, row, column) not in self.entries:
+                self._enter(Entry(exhibit, row, column, float(text), np.nan, np.nan, "input", note))
+
+    def claim(
+        self,
+        key: str,
+        computed: float,
+        *,
+        slack: float = 0.0,
+        conflict: str = "",
+        verdict: str = "match",
+        note: str = "",
+    ) -> None:
+        """Judge one claim of the text. A statement is 1 if true and 0 if not."""
+        claim = self.paper.claims.loc[key]
+        published, computed = float(claim["published"]), float(computed)
+        tolerance = self._rounding(key) + slack
+        holds = self.agrees(key, computed, slack=slack)
+        if verdict in ("match", "close") and not holds:
+            verdict, note = ("erratum", conflict) if conflict else ("differs", note)
+        self._enter(
+            Entry("text", claim["claim"], claim["where"], published, computed, tolerance, verdict, note)
+        )
+
+    def agrees(self, key: str, computed: float, *, slack: float = 0.0, cut: bool = False) -> bool:
+        """Whether the text's figure is `computed` rounded or, with `cut`, with its last digits dropped."""
+        rounding = self._rounding(key)
+        excess = computed - self.paper.stated(key) - (rounding if cut else 0)
+        gap = {"at least": -excess, "at most": excess}.get(self.paper.claims.at[key, "wording"], abs(excess))
+        return bool(gap <= rounding + slack + _FLOAT_NOISE)
+
+    def claims(self, **computed: float) -> None:
+        for key, value in computed.items():
+            self.claim(key, value)
+
+    def close(self) -> pd.DataFrame:
+        """Every entry, in the paper's order. A printed number that has none is an error."""
+        for claim in self.paper.claims.itertuples():
+            if claim.input and ("text", claim.claim, claim.where) not in self.entries:
+                value = float(claim.published)
+                self._enter(
+                    Entry("text", claim.claim, claim.where, value, np.nan, np.nan, "input", claim.input)
+                )
+        printed = {
+            (exhibit, *cell): text
+            for exhibit in sorted(self.paper.exhibits, key=exhibit_order)
+            for cell, text in self._printed(exhibit).items()
+        }
+        printed |= {("text", c.claim, c.where): c.published for c in self.paper.claims.itertuples()}
+        missing = [key for key in printed if key not in self.entries]
+        if missing and not self.varied:
+            raise LookupError(f"{len(missing)} printed numbers have no ledger row, such as {missing[:5]}")
+        for key in missing:
+            note = "Not computed in this variation."
+            self.entries[key] = Entry(*key, float(printed[key]), np.nan, np.nan, VOID, note)
+        return pd.DataFrame([self.entries[key] for key in printed])
+
+    def _rounding(self, key: str) -> float:
+        text, wording = self.paper.claims.loc[key, ["published", "wording"]]
+        if wording == "about" and "." not in text:  # "about 700" is rounded to hundreds
+            return half_unit(text) * 10 ** (len(text) - len(text.rstrip("0")))
+        return half_unit(text) if wording in ("exact", "about") else 0.0
+
+    def _printed(self, exhibit: str) -> dict[tuple[str, str], str]:
+        rows = self.paper.as_printed(exhibit).to_dict("index")
+        return {(row, column): text for row, line in rows.items() for column, text in line.items() if text}
+
+    def _enter(self, entry: Entry) -> None:
+        if self.voided_by:
+            note = f"No verdict: this run changes {', '.join(self.voided_by)}."
+            entry = entry._replace(tolerance=np.nan, verdict=VOID, note=note)
+        self.entries[entry.exhibit, entry.row, entry.column] = entry
+
+
+def exhibit_order(exhibit: str) -> tuple[bool, int, str]:
+    """Tables before charts, and table_9b before table_10a."""
+    digits = "".join(filter(str.isdigit, exhibit))
+    return not exhibit.startswith("table"), int(digits or 0), exhibit

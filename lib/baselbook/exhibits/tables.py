@@ -1,0 +1,115 @@
+"""Frames as HTML tables, alone or beside the printed numbers. All text is escaped."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from baselbook.exhibits.ledger import VERDICTS, VOID, Entry
+
+MARKS = {"erratum": "†", "differs": "≠", "close": "≈", "calibrated": "◇", "illustrative": "○"}
+_TEXT_COLUMN = 22  # characters, past which a text cell may wrap
+
+
+def number(value: Any, digits: int) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.isna(value):
+        return "–"
+    if not isinstance(value, int | float | np.number):
+        return escape(str(value))
+    places = 0 if isinstance(value, int | np.integer) else digits
+    return f"{value:z{',' if abs(value) >= 10_000 else ''}.{places}f}".replace("-", "−")
+
+
+def _grid(frame: pd.DataFrame, rows: Iterable[Sequence[str]]) -> str:
+    """The table's frame. Columns named `group / name` share a heading."""
+    names = [str(column).split(" / ", 1) for column in frame.columns]
+    corner = escape(str(frame.index.name or "").capitalize())
+    wordy = [not pd.api.types.is_numeric_dtype(kind) for kind in frame.dtypes]
+    head = ""
+    if any(len(name) > 1 for name in names):
+        groups = pd.Series([name[0] if len(name) > 1 else "" for name in names])
+        runs = groups.groupby((groups != groups.shift()).cumsum())
+        spans = (
+            f'<th colspan="{len(run)}" class="{"group" if run.iloc[0] else ""}">{escape(run.iloc[0])}</th>'
+            for _, run in runs
+        )
+        head = f"<tr><th></th>{''.join(spans)}</tr>"
+    columns = "".join(
+        f'<th scope="col" class="{"text" if text else ""}">{escape(name[-1])}</th>'
+        for name, text in zip(names, wordy, strict=True)
+    )
+    body = "".join(
+        f'<tr><th scope="row" class="{"long" if len(str(label)) > _TEXT_COLUMN else ""}">'
+        f"{escape(str(label))}</th>{''.join(cells)}</tr>"
+        for label, cells in zip(frame.index, rows, strict=True)
+    )
+    return (
+        f'<div class="scroll" tabindex="0"><table class="{"wide" if len(names) > 8 else ""}">'
+        f'<thead>{head}<tr><th scope="col">{corner}</th>{columns}</tr></thead><tbody>{body}</tbody></table></div>'
+    )
+
+
+def plain_table(frame: pd.DataFrame, digits: int | Mapping[str, int] = 2, beneath: Any = None) -> str:
+    """`digits` is one count or one for each column (2 if not named). `beneath` is a frame of small print."""
+    places = [digits if isinstance(digits, int) else digits.get(column, 2) for column in frame.columns]
+
+    def cell(value: Any, digits: int, small: str) -> str:
+        kind = ("text long" if len(value) > _TEXT_COLUMN else "text") if isinstance(value, str) else ""
+        return f'<td class="{kind}">{number(value, digits)}{small and f"<small>{escape(small)}</small>"}</td>'
+
+    notes = np.full(frame.shape, "") if beneath is None else beneath.reindex_like(frame).fillna("").to_numpy()
+    rows = zip(frame.itertuples(index=False), notes, strict=True)
+    return _grid(frame, (list(map(cell, row, places, small)) for row, small in rows))
+
+
+def checked_table(
+    computed: pd.DataFrame,
+    printed: pd.DataFrame,
+    entries: Mapping[tuple[str, str], Entry],
+    intervals: Any = None,
+) -> str:
+    """Each recomputed number over the printed one, with a legend and the causes of disagreement."""
+    usual = {column: max(len(text.partition(".")[2]) for text in printed[column]) for column in printed}
+    texts = printed.to_dict("index")
+
+    def cell(row: str, column: str, value: float) -> str:
+        text, entry = texts.get(row, {}).get(column, ""), entries.get((row, column))
+        shown = text.replace("-", "−")
+        if entry and entry.verdict == "input":
+            return f'<td class="input">{shown}</td>'
+        if not text and pd.isna(value):
+            return "<td></td>"
+        verdict = entry.verdict if entry else VOID
+        digits = len(text.partition(".")[2]) if text else usual.get(column, 2)
+        if text and not digits and pd.notna(value) and abs(value - round(value)) > 1e-9:
+            digits = 1
+        mark = f'<b class="mark" title="{verdict}">{MARKS[verdict]}</b>' if verdict in MARKS else ""
+        interval = "" if intervals is None else f'<small class="interval">{intervals.at[row, column]}</small>'
+        return f'<td class="{verdict}">{mark}{number(value, digits)}{interval}<small>{shown}</small></td>'
+
+    rows = (
+        [cell(str(row), str(column), value) for column, value in zip(computed.columns, line, strict=True)]
+        for row, line in zip(computed.index, computed.to_numpy(float), strict=True)
+    )
+    return _grid(computed, rows) + _legend(list(entries.values()))
+
+
+def _legend(entries: Sequence[Entry]) -> str:
+    verdicts = [entry.verdict for entry in entries]
+    counts = [
+        f"{MARKS.get(verdict, '')} {verdicts.count(verdict)} {verdict}".strip()
+        for verdict in VERDICTS
+        if verdict in verdicts
+    ]
+    key = "Recomputed above, printed beneath in grey. " if set(verdicts) - {"input"} else ""
+    key += "Italics are printed inputs. " if "input" in verdicts else ""
+    notes = dict.fromkeys((entry.verdict, entry.note) for entry in entries if entry.note)
+    lines = "".join(
+        f"<br>{MARKS.get(verdict, 'Inputs:' if verdict == 'input' else '')} {escape(note)}"
+        for verdict, note in notes
+    )
+    return f'<p class="legend">{key}{" · ".join(counts)}{lines}</p>'

@@ -1,0 +1,1 @@
+"""Bundled data and users' files, as validated frames."""

@@ -1,0 +1,43 @@
+"""A frequency table of losses: a row for each loss rate, a column of counts for each bucket."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from baselbook.inputs.cells import Cells, Names, header_key
+from baselbook.inputs.reader import read_table
+
+_NAMES = Names({"loss": "midpoint lossrate lgd severity"})
+_NOT_BUCKETS = ("", "total", "loss", "range", "rangeofdefaultlosses")
+
+
+def read_frequencies(path: str | Path) -> tuple[pd.DataFrame, list[str]]:
+    """Counts indexed by loss rate, and notes on how the file was read."""
+    table = read_table(path, _NAMES.recognise)
+    headers = list(table.cells.columns)
+    # The papers' layout has a range and its mid point; the mid point is the loss.
+    loss = next((h for h in headers if header_key(h) == "midpoint"), _NAMES.locate(table).get("loss"))
+    buckets = [header for header in headers if header != loss and header_key(header) not in _NOT_BUCKETS]
+    if loss is None or not buckets:
+        raise table.refuse(
+            "it needs a `loss` (or `mid point`) column and a column of counts for each bucket."
+        )
+    if len(set(buckets)) < len(buckets):
+        raise table.refuse("two buckets have the same name.")
+    labels = table.cells.iloc[:, 0]
+    summary = labels.str.match(r"total\b", flags=re.IGNORECASE).cummax() & (table.cells[loss] == "").cummax()
+    if summary.any():
+        table.notes.append(f"Rows from {summary.idxmax()} on were left out as totals and statistics.")
+        table.cells = table.cells[~summary]
+    cells = Cells(table)
+    cells.require(loss)
+    rates = cells.fractions(loss)
+    counts = pd.DataFrame({bucket: cells.whole(bucket).fillna(0) for bucket in buckets})
+    cells.reject(loss, rates.duplicated() & rates.notna(), "repeated")
+    cells.check()
+    if not (rates == 0).any():
+        raise table.refuse("it needs a row with loss 0, which counts the exposures that did not default.")
+    if thin := [bucket for bucket in buckets if counts[bucket].sum() < 2]:
+        raise table.refuse(f"each bucket needs at least two exposures; {thin[0]!r} has fewer.")
+    return counts.set_axis(pd.Index(rates, name="loss")).sort_index(), table.notes

@@ -1,0 +1,56 @@
+"""The papers' printed numbers, with the precision at which they were printed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import yaml
+
+from baselbook.locations import DATA
+
+
+def half_unit(printed: str) -> float:
+    """Half of the last printed digit: how far rounding can have moved the number."""
+    return 0.5 * 10.0 ** -len(printed.partition(".")[2])
+
+
+@dataclass
+class Paper:
+    """One folder of data/published/. `paper["table_1"]` is that table, in the units printed."""
+
+    name: str
+
+    @property
+    def folder(self) -> Path:
+        return DATA / "published" / self.name
+
+    @cached_property
+    def about(self) -> dict[str, Any]:
+        """The citation, the paper's own settings, and the exhibits that cannot be rebuilt."""
+        return yaml.safe_load((self.folder / "paper.yaml").read_text(encoding="utf-8"))
+
+    @cached_property
+    def exhibits(self) -> list[str]:
+        return sorted(path.stem for path in self.folder.glob("*.csv") if path.stem != "text")
+
+    @cached_property
+    def claims(self) -> pd.DataFrame:
+        """The quantitative claims of the text, by key."""
+        return self.as_printed("text")
+
+    def as_printed(self, exhibit: str) -> pd.DataFrame:
+        """The exhibit as text, with an empty string where nothing is printed."""
+        table = pd.read_csv(self.folder / f"{exhibit}.csv", dtype=str, keep_default_na=False)
+        return table.set_index(table.columns[0])
+
+    def __getitem__(self, exhibit: str) -> pd.DataFrame:
+        return self.as_printed(exhibit).replace("", None).astype(float)
+
+    def rounding(self, exhibit: str) -> pd.DataFrame:
+        return self.as_printed(exhibit).map(half_unit)
+
+    def stated(self, key: str) -> float:
+        """A number that the text states."""
+        return float(self.claims.loc[key, "published"])

@@ -1,0 +1,1 @@
+"""Finance and statistics: arrays and frames in, frames out. Every rate and weight is a fraction."""

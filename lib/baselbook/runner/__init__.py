@@ -1,0 +1,1 @@
+"""Parameters, papermill, HTML export and sweeps. Nothing here knows any finance."""

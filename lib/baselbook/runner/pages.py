@@ -1,0 +1,28 @@
+"""The frame that every page shares: one file, with its styles and fonts inside it."""
+
+import base64
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from baselbook.locations import LIBRARY
+
+TEMPLATES = Path(__file__).with_name("templates")
+
+
+@cache
+def _templates() -> Environment:
+    loader = FileSystemLoader([TEMPLATES, LIBRARY / "exhibits"])
+    return Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
+
+
+def embedded(content: bytes, kind: str) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def render(template: str, *, maths: bool = False, **context: Any) -> str:
+    # Without a maths font, browsers draw roots and brackets that do not stretch.
+    font = embedded((TEMPLATES / "maths.woff2").read_bytes(), "font/woff2") if maths else ""
+    return _templates().get_template(template).render(font=font, **context)

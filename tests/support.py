@@ -1,0 +1,74 @@
+"""What many tests need: the command, small notebooks, and a look at running processes."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import psutil
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+COMMAND = [sys.executable, "-P", "-m", "baselbook"]
+PAPERS = sorted(path.name for path in (ROOT / "data" / "published").iterdir())
+NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("*.ipynb"))
+
+
+def baselbook(*arguments, cwd=None, env=None):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=cwd, env=os.environ | (env or {}), capture_output=True, text=True, timeout=900
+    )
+
+
+def start(*arguments):
+    return subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stderr=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    )
+
+
+def write_notebook(path, parameters, *cells, kernel="python3"):
+    """A notebook whose cells can use `page`."""
+    code = nbformat.v4.new_code_cell
+    opening = [
+        nbformat.v4.new_markdown_cell("# A test"),
+        code("import os, sys, time, pathlib\nfrom baselbook.inputs.parameters import File"),
+        code(parameters, metadata={"tags": ["parameters"]}),
+        code("from baselbook.exhibits.page import Page\npage = Page('test', globals())"),
+    ]
+    metadata = {"kernelspec": {"name": kernel, "display_name": kernel, "language": "python"}}
+    cells = [*opening, *map(code, cells), code("page.finish()")]
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), path)
+    return path
+
+
+def snapshot(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and ".baselbook" not in path.parts)
+    return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+
+
+def all_gone(processes):
+    def alive(process):
+        try:
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return False
+
+    return not any(map(alive, processes))
+
+
+def outside(name):
+    """Someone else's data file, which cannot ship with the project."""
+    path = Path(os.environ.get("BASELBOOK_OUTSIDE", ROOT.parent / "shared" / "outside"), name)
+    if not path.exists():
+        pytest.skip(f"{name} is not here")
+    return path
