@@ -1,0 +1,78 @@
+"""Every verdict is pinned in verdicts/. After a change that should move one, run with UPDATE_VERDICTS=1."""
+
+import csv
+import os
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from support import PAPERS, ROOT, baselbook, snapshot
+
+KEY = ["exhibit", "row", "column"]
+
+
+def ledger(out, name):
+    table = pd.read_csv(out / name / "ledger.csv", dtype=dict.fromkeys([*KEY, "verdict"], str))
+    return table.fillna({"verdict": ""})
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_no_verdict_has_changed(outputs, name):
+    pinned = Path(__file__).with_name("verdicts") / f"{name}.csv"
+    found = ledger(outputs, name)[[*KEY, "verdict"]].to_csv(index=False, lineterminator="\n")
+    if os.environ.get("UPDATE_VERDICTS"):
+        pinned.write_text(found)
+    assert found.splitlines() == pinned.read_text().splitlines()
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_every_printed_number_has_one_row_and_an_earned_verdict(outputs, name):
+    table, printed = ledger(outputs, name), 0
+    for path in (ROOT / "data" / "published" / name).glob("*.csv"):
+        rows = list(csv.reader(path.read_text().splitlines()))[1:]
+        printed += len(rows) if path.stem == "text" else sum(bool(cell) for row in rows for cell in row[1:])
+    assert len(table) == len(table.drop_duplicates(KEY)) == printed
+    cells = table[table.exhibit != "text"]
+    inside = (cells.computed - cells.published).abs() <= cells.tolerance + 1e-9
+    assert inside.equals(cells.verdict.isin(["match", "close"]))
+    assert table.computed.isna().equals(table.verdict == "input")
+    assert table.note[table.verdict.isin(["erratum", "input", "calibrated", "illustrative"])].notna().all()
+
+
+def test_the_same_inputs_give_the_same_bytes(outputs, tmp_path):
+    assert baselbook("run", "fdic", "altman_saunders", "--out", tmp_path).returncode == 0
+    again = {name: content for name, content in snapshot(tmp_path).items() if name.endswith((".csv", ".svg"))}
+    assert len(again) > 20 and again.items() <= snapshot(outputs).items()
+
+
+@pytest.mark.parametrize(
+    ("name", "changes"),
+    [
+        ("fdic", {"confidence": 0.99, "lgds": "0.1,0.3"}),
+        ("fdic", {"maturity": 1, "sme_sales": 80, "conversion_factor": 0.5}),
+        ("fdic", {"lgd": 1, "rating_mix": "0,0,0,0,1", "maturities": 3, "lgd_grid": 0.33}),
+        ("altman_saunders", {"lgd": 0.3, "capital_ratio": 0.1, "sample": "table_8"}),
+        ("altman_saunders", {"levels": 0.9, "capital_levels": 0.999}),
+    ],
+)
+def test_a_variation_says_so_and_keeps_only_verdicts_that_it_has_not_touched(
+    outputs, tmp_path, name, changes
+):
+    flags = [part for pair in changes.items() for part in ("-p", *pair)]
+    result = baselbook("run", name, *flags, "--out", tmp_path)
+    assert result.returncode == 0, result.stderr
+    page = (tmp_path / f"{name}.html").read_text()
+    assert page.index("This run is a variation") < page.index("<h2>Findings")
+    varied, usual = ledger(tmp_path, name), ledger(outputs, name)
+    kept = varied.verdict != ""
+    assert not kept.all()
+    pd.testing.assert_frame_equal(varied[kept], usual[kept])
+
+
+def test_a_users_frequency_table(tmp_path, saved):
+    counts = saved("loss;<b>Shops</b>;Farms\n0;98;190\n0,5;2;10\n")
+    assert baselbook("run", "altman_saunders", "-p", "counts", counts, "--out", tmp_path).returncode == 0
+    table = pd.read_csv(tmp_path / "altman_saunders" / "tables" / "table_9a.csv", index_col=0)
+    assert list(table.PD) == pytest.approx([2, 5, 4]) and list(table.LGD) == pytest.approx([50, 50, 50])
+    assert "<b>Shops" not in (tmp_path / "altman_saunders.html").read_text()

@@ -1,0 +1,66 @@
+"""The pages, in a real browser."""
+
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from support import NOTEBOOKS, PAPERS
+
+PAGES = [*NOTEBOOKS, "index"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not path:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_stands_alone_and_fits_a_phone_and_paper(browser, outputs, tmp_path, name):
+    alone = shutil.copy(outputs / f"{name}.html", tmp_path)
+    page, requests, complaints = browser.new_page(viewport={"width": 375, "height": 700}), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("console", lambda message: complaints.append(message.text))
+    page.goto(f"file://{alone}")
+    assert [url for url in requests if not url.startswith("data:")] == [f"file://{alone}"] and not complaints
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert page.evaluate("[...document.images].every(i => i.naturalWidth > 0 && i.alt.length > 20)")
+    assert page.locator("script").count() == page.locator("article > pre").count() == 0
+    assert not re.search(r"\bnan\b|\binf\b|\\[a-z]{3}", page.inner_text("main"))
+    page.set_viewport_size({"width": 688, "height": 1000})  # A4, less its margins
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 688
+
+
+def test_code_unfolds_and_maths_has_its_own_font(browser, outputs):
+    page = browser.new_page()
+    page.goto(f"file://{outputs / 'fdic.html'}")
+    source = page.locator(".code .source").first
+    assert not source.is_visible()
+    page.locator(".code summary").first.click()
+    assert source.is_visible()
+    assert page.evaluate("document.fonts.ready.then(fonts => [...fonts].map(font => font.status))") == [
+        "loaded"
+    ]
+    assert page.locator("mfrac").first.bounding_box()["height"] > 30
+    assert page.locator("td.erratum .mark").first.text_content() == "†"
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_link_leads_somewhere(outputs, name):
+    links = re.findall('<a href="([^"#]*)#?([^"]*)"', (outputs / f"{name}.html").read_text())
+    assert links
+    for file, anchor in set(links):
+        target = (outputs / (file or f"{name}.html")).read_text()
+        assert not anchor or target.count(f'id="{anchor}"') == 1, (file, anchor)
+
+
+def test_the_front_page_links_every_page_and_counts_every_ledger(outputs):
+    index = (outputs / "index.html").read_text()
+    assert all(f'href="{name}.html"' in index for name in NOTEBOOKS)
+    assert index.count('<ul class="counts">') == len(PAPERS)
