@@ -8,6 +8,10 @@ class InputError(ValueError):
     """A refused parameter, file or call. The message names the cause; the command exits with 2."""
 
 
+class InfeasibleError(InputError):
+    """Each input is valid, but together they ask for something that cannot be done."""
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that follows "unknown name": the nearest known one, or else all of them."""
     known = list(known)

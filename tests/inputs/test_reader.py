@@ -33,6 +33,12 @@ def test_encodings(saved, encoding):
     assert content(saved(CLEAN, encoding=encoding)) == (["Müller", "b"], [1234.5, 20])
 
 
+def test_a_stray_byte_in_utf_8_is_refused(tmp_path):
+    (tmp_path / "t.csv").write_bytes("name,amount\nMüller Söhne Générale,1\n".encode() + b"\xe9,2\n")
+    with pytest.raises(InputError, match="stray byte on line 3"):
+        read(tmp_path / "t.csv")
+
+
 def test_a_cyrillic_code_page(saved):
     text = "name,amount\nСеверная торговая компания,1\nМосковский завод строительных машин,2\n"
     assert content(saved(text, encoding="cp1251"))[0][0] == "Северная торговая компания"
@@ -45,6 +51,7 @@ def test_a_cyrillic_code_page(saved):
         "name;amount\nMüller;1.234,50 €\nb;20 €\n",
         "name\tamount\r\nMüller\t1 234,5\r\nb\t20\r\n",
         'NAME , Amount (USD)\nMüller ,"$1,234.50" \nb, 20',
+        "name,amount\nMüller,1\u00a0234.5\nb,２０\n",
         "name,amount\rMüller,1'234.5\rb,2e1\r",
         "sep=;\nLoans, by amount\n\nname;amount;\nMüller;1234,5;\n;;\nb;20;\nTotal;1254,5;\nSource: the ledger\n",
         "name,amount\nMüller,1234.5\nname,amount\nb,20\n",

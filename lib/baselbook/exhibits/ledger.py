@@ -93,7 +93,7 @@ class Ledger:
         *,
         slack: Any = 0.0,
         slips: Sequence[Slip] = (),
-        conflicts: Mapping[tuple[str, str], str] | None = None,
+        conflicts: Mapping[tuple[str, str], str] | str = "",
         verdict: str = "match",
         note: str = "",
         unexplained: str = "",
@@ -102,10 +102,11 @@ class Ledger:
 
         The tolerance is the rounding of the printed cell plus `slack`: what the rounding of the inputs
         allows, or the paper's band when `verdict` is `close`. A cell outside it is an erratum if a slip
-        reproduces it or `conflicts` names the printed figure that contradicts it; otherwise it differs.
+        reproduces it or `conflicts` (by cell, or one for all) names the printed figures that contradict it;
+        otherwise it differs.
         """
         known = self.computed.get(exhibit)
-        self.computed[exhibit] = computed if known is None else known.combine_first(computed)
+        self.computed[exhibit] = computed if known is None else computed.combine_first(known)
         printed, values, slack_of = self._printed(exhibit), _cells(computed), _by_cell(slack)
         explanations = [(_cells(slip.values), _by_cell(slip.slack), slip.note) for slip in slips]
         for cell, text in printed.items():
@@ -121,7 +122,8 @@ class Ledger:
                     if abs(slipped.get(cell, np.inf) - published)
                     <= rounding + slip_slack(cell) + _FLOAT_NOISE
                 ]
-                cause = causes[0] if causes else (conflicts or {}).get(cell, "")
+                conflict = conflicts if isinstance(conflicts, str) else conflicts.get(cell, "")
+                cause = causes[0] if causes else conflict
                 found, why = ("erratum", cause) if cause else ("differs", unexplained or note)
             if verdict not in ("match", "close"):
                 tolerance = np.nan
@@ -143,14 +145,17 @@ class Ledger:
         conflict: str = "",
         verdict: str = "match",
         note: str = "",
+        unexplained: str = "",
     ) -> None:
         """Judge one claim of the text. A statement is 1 if true and 0 if not."""
         claim = self.paper.claims.loc[key]
         published, computed = float(claim["published"]), float(computed)
         tolerance = self._rounding(key) + slack
         holds = self.agrees(key, computed, slack=slack)
-        if verdict in ("match", "close") and not holds:
-            verdict, note = ("erratum", conflict) if conflict else ("differs", note)
+        if verdict not in ("match", "close"):
+            tolerance = np.nan
+        elif not holds:
+            verdict, note = ("erratum", conflict) if conflict else ("differs", unexplained)
         self._enter(
             Entry("text", claim["claim"], claim["where"], published, computed, tolerance, verdict, note)
         )
@@ -190,7 +195,9 @@ class Ledger:
 
     def _rounding(self, key: str) -> float:
         text, wording = self.paper.claims.loc[key, ["published", "wording"]]
-        if wording == "about" and "." not in text:  # "about 700" is rounded to hundreds
+        if wording == "about" and "." not in text:  # "about 700" is rounded to hundreds, "about 25" to fives
+            if len(text) > 1 and text.endswith("5"):
+                return 2.5
             return half_unit(text) * 10 ** (len(text) - len(text.rstrip("0")))
         return half_unit(text) if wording in ("exact", "about") else 0.0
 

@@ -48,7 +48,13 @@ class Page:
         usual = {key: item.default for key, item in self.parameters.items()}
         usual |= self.paper.about["settings"] if self.is_paper else {}
         self.varied = [key for key, value in self.values.items() if value != usual[key]]
-        self.report: dict[str, Any] = {"findings": [], "exhibits": {}, "headlines": {}, "omitted": []}
+        self.report: dict[str, Any] = {
+            "findings": [],
+            "exhibits": {},
+            "headlines": {},
+            "omitted": [],
+            "warnings": [],
+        }
         self._output = os.environ.get(OUTPUT_VARIABLE)
         charts.use_theme()
         _show(f"<style>{summary.STYLE}</style>", slot="notebook")
@@ -64,6 +70,10 @@ class Page:
     def notes(self, notes: Iterable[str]) -> None:
         if items := "".join(f"<li>{escape(note)}</li>" for note in notes):
             _show(f"<ul>{items}</ul>")
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Things that the reader must see first; they head the page."""
+        self.report["warnings"] += warnings
 
     def finding(self, text: str, evidence: str) -> None:
         """A sentence for the summary at the top, with the exhibit that supports it."""

@@ -25,6 +25,13 @@ def printed_label(exhibit: str) -> str:
     )
 
 
+def _brief(value: float, figures: int) -> str:
+    """So many significant figures, but never fewer than the whole part has."""
+    if pd.isna(value):
+        return "–"
+    return f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:.{figures}g}"
+
+
 def ledger_report(entries: pd.DataFrame, paper: Paper) -> dict[str, Any]:
     """The counts, and the disagreements grouped by cause, as run.json keeps them."""
     disagreeing = entries[entries.verdict.isin(["erratum", "differs"])]
@@ -36,7 +43,7 @@ def ledger_report(entries: pd.DataFrame, paper: Paper) -> dict[str, Any]:
             if first.exhibit == "text"
             else f"{printed_label(first.exhibit)}, {first.row}, {first.column}"
         )
-        example = f"{where}: printed {first.published:g}, recomputed {float(f'{first.computed:.5g}'):g}"
+        example = f"{where}: printed {_brief(first.published, 8)}, recomputed {_brief(first.computed, 5)}"
         exhibits = list(group.exhibit.unique())
         causes.append(
             {"verdict": verdict, "note": note, "count": len(group), "exhibits": exhibits, "example": example}
@@ -86,8 +93,11 @@ def variation(report: Mapping[str, Any], is_paper: bool) -> str:
 
 
 def overview(report: Mapping[str, Any], is_paper: bool) -> str:
-    html = variation(report, is_paper) + (
-        f"<h2>Findings</h2>{findings(report)}" if report["findings"] else ""
+    warnings = "".join(f'<p class="variation">{escape(warning)}</p>' for warning in report["warnings"])
+    html = (
+        variation(report, is_paper)
+        + warnings
+        + (f"<h2>Findings</h2>{findings(report)}" if report["findings"] else "")
     )
     if is_paper:
         total = sum(report["counts"].values()) + report["void"]
@@ -140,10 +150,8 @@ def text_claims(entries: pd.DataFrame) -> str:
     frame = pd.DataFrame(
         {
             "Where": claims.column,
-            "Printed": claims.published.map("{:g}".format),
-            "Recomputed": claims.computed.map(
-                lambda value: "–" if pd.isna(value) else f"{float(f'{value:.4g}'):g}"
-            ),
+            "Printed": claims.published.map(_brief, figures=8),
+            "Recomputed": claims.computed.map(_brief, figures=5),
             "Verdict": claims.verdict.map(lambda verdict: f"{MARKS.get(verdict, '')} {verdict or '–'}"),
         }
     ).set_axis(pd.Index(claims.row, name="claim"))

@@ -21,7 +21,13 @@ def number(value: Any, digits: int) -> str:
     if not isinstance(value, int | float | np.number):
         return escape(str(value))
     places = 0 if isinstance(value, int | np.integer) else digits
-    return f"{value:z{',' if abs(value) >= 10_000 else ''}.{places}f}".replace("-", "−")
+    return f"{value:z{',' if abs(float(value)) >= 10_000 else ''}.{places}f}".replace("-", "−")
+
+
+def interval_text(low: pd.DataFrame, high: pd.DataFrame, digits: int = 2) -> pd.DataFrame:
+    """The two ends of each cell's interval, to print beneath an estimate."""
+    text = low.map(number, digits=digits) + "–" + high.map(number, digits=digits)
+    return text.where(low.notna(), "")
 
 
 def _grid(frame: pd.DataFrame, rows: Iterable[Sequence[str]]) -> str:
@@ -88,7 +94,11 @@ def checked_table(
         if text and not digits and pd.notna(value) and abs(value - round(value)) > 1e-9:
             digits = 1
         mark = f'<b class="mark" title="{verdict}">{MARKS[verdict]}</b>' if verdict in MARKS else ""
-        interval = "" if intervals is None else f'<small class="interval">{intervals.at[row, column]}</small>'
+        interval = (
+            ""
+            if intervals is None
+            else f'<small class="interval">{escape(intervals.at[row, column])}</small>'
+        )
         return f'<td class="{verdict}">{mark}{number(value, digits)}{interval}<small>{shown}</small></td>'
 
     rows = (

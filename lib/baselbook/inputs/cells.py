@@ -14,18 +14,21 @@ from baselbook.inputs.reader import Table
 
 BLANKS = ("", "-", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n", "<na>")
 _CURRENCY = r"(?i)us\$|[$€£¥₹]|usd|eur|gbp|chf|jpy|cad|aud|sek|nok|dkk"
-_SPACES = "[ \u00a0\u202f\u2009'’]"
-_POINT = r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
-_COMMA = r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:\.\d{3})+)(?:,\d*)?|,\d+)(?:[eE][+-]?\d+)?"
+_SPACES = "[ '’]"  # NFKC makes every kind of space a plain one
+_EXPONENT = "(?:[eE][+-]?[0-9]+)?"
+_GROUPED = "[1-9][0-9]{0,2}(?:,[0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"  # Western, and Indian
+_POINT = rf"[+-]?(?:(?:[0-9]+|{_GROUPED})(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
+_COMMA = r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*)?|,[0-9]+)" + _EXPONENT
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr", "default", "defaulted"), 1.0)
 _FLAGS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "nein", "falsch", "performing"), 0.0)
+_UNITS = "pct|percent|bps?|usd|eur|gbp|chf|years?|yrs|months|days|m|mn|mm|millions?|k|thousands|bn"
 _SHOWN = 5
 
 
 def header_key(header: str) -> str:
     """A header without its case, punctuation and units: `PD (%)` is `pd`."""
     bare = re.sub(r"\(.*?\)|\[.*?\]", "", header.lower())
-    bare = re.sub(r"[\s_]+(?:in[\s_]+)?(?:pct|percent|bps?|usd|eur|gbp|chf)\s*$", "", bare)
+    bare = re.sub(rf"(?:[\s_]+(?:in[\s_]+)?[$€£]?(?:{_UNITS}))+\s*$", "", bare)
     return re.sub(r"[\W_]", "", bare)
 
 
@@ -80,10 +83,10 @@ class Names:
 
 def _bare(cells: pd.Series) -> pd.Series:
     """Digits, separators and sign alone."""
-    odd = cells.str.contains(r"[^\d.,]")
+    odd = cells.str.contains("[^0-9.,]")
     if not odd.any():
         return cells
-    text = cells[odd].str.replace(_CURRENCY + "|%$", "", regex=True).str.strip()
+    text = cells[odd].str.normalize("NFKC").str.replace(_CURRENCY + "|%$", "", regex=True).str.strip()
     # A space or an apostrophe is a thousands mark only before three digits.
     grouped = text.str.fullmatch(rf"\D*\d{{1,3}}(?:{_SPACES}\d{{3}})+(?:[.,]\d*)?\D*")
     text = text.mask(grouped, text.str.replace(_SPACES, "", regex=True)).str.lstrip("'")
@@ -168,6 +171,10 @@ class Cells:
         bare = values[~signed].dropna()
         if percent is None:
             # One stray 45 among fractions is a typing slip, not a change of unit.
+            if re.search(r"(?i)(?<![a-z])bps?(?![a-z])|basis points", header):
+                self.table.notes.append(f"Column {header!r} was read as basis points.")
+                self.reject(header, values > 10_000, "above 100%")
+                return values / 10_000
             percent = says_percent(header) or (bare > 1).sum() > 0.1 * (bare > 0).sum()
             if signed.any() and not percent:
                 unsure = ~signed & (values > 0) & (values <= 1) & (signed.sum() > len(bare))

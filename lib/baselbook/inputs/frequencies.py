@@ -19,6 +19,9 @@ def read_frequencies(path: str | Path) -> tuple[pd.DataFrame, list[str]]:
     # The papers' layout has a range and its mid point; the mid point is the loss.
     loss = next((h for h in headers if header_key(h) == "midpoint"), _NAMES.locate(table).get("loss"))
     buckets = [header for header in headers if header != loss and header_key(header) not in _NOT_BUCKETS]
+    if wordy := [name for name in buckets if table.cells[[name]].stack().str.fullmatch(r"\D*").all()]:
+        table.notes.append(f"These columns hold no numbers, and were left out: {', '.join(wordy)}.")
+        buckets = [name for name in buckets if name not in wordy]
     if loss is None or not buckets:
         raise table.refuse(
             "it needs a `loss` (or `mid point`) column and a column of counts for each bucket."

@@ -42,8 +42,13 @@ class Table:
         return InputError(f"{self.name}: {cause}")
 
 
-def read_table(path: str | Path, recognise: Recogniser, *, encoding: str = "", sheet: str = "") -> Table:
-    """The table whose header has the most names that `recognise` knows."""
+def read_table(
+    path: str | Path, recognise: Recogniser, *, encoding: str = "", sheet: str = "", keep_totals: bool = False
+) -> Table:
+    """The table whose header has the most names that `recognise` knows.
+
+    With `keep_totals`, the caller tells a total from a company called Total.
+    """
     path = Path(path)
     try:
         _limit(path.stat().st_size, MAX_BYTES, "bytes")
@@ -61,7 +66,7 @@ def read_table(path: str | Path, recognise: Recogniser, *, encoding: str = "", s
         raise InputError(f"{path.name}: it cannot be read ({error.strerror or error}).") from None
     except (InputError, csv.Error) as error:
         raise InputError(f"{path.name}: {error}") from None
-    _drop_non_data(table)
+    _drop_non_data(table, keep_totals)
     if table.cells.empty:
         raise table.refuse("there are no rows under the header.")
     return table
@@ -86,8 +91,12 @@ def _detect_encoding(raw: bytes, notes: list[str]) -> str:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         raw.decode("utf-8")
-    except UnicodeDecodeError:
-        pass
+    except UnicodeDecodeError as error:
+        sample = raw[:1_000_000].decode("utf-8", "replace")
+        damaged = sample.count("\ufffd")
+        if len(re.findall(r"[^\x00-\x7f]", sample)) > 3 * damaged:
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"it is UTF-8 but for a stray byte on line {line}. Mend that line.") from None
     else:
         return "utf-8-sig"
     from charset_normalizer import from_bytes
@@ -229,7 +238,7 @@ def _parquet(path: Path) -> Table:
         raise InputError(f"it is not a readable Parquet file ({error}).") from None
 
 
-def _drop_non_data(table: Table) -> None:
+def _drop_non_data(table: Table, keep_totals: bool) -> None:
     """Trim the cells, then drop blank rows, repeats of the header, and totals and notes at the foot."""
     cells = table.cells
     for position in range(cells.shape[1]):
@@ -242,7 +251,7 @@ def _drop_non_data(table: Table) -> None:
     while len(cells):
         last = [cell for cell in cells.iloc[-1] if cell]
         is_note = len(last) == 1 and cells.shape[1] > 1 and bool(cells.iloc[-1, 0]) and _is_prose(last[0])
-        if not (is_note or re.match(_TOTAL, last[0])):
+        if not (is_note or (not keep_totals and re.match(_TOTAL, last[0]))):
             break
         table.notes.append(f"Row {cells.index[-1]} was left out as a {'note' if is_note else 'total'}.")
         cells = cells.iloc[:-1]
@@ -252,8 +261,3 @@ def _drop_non_data(table: Table) -> None:
 def _is_prose(cell: str) -> bool:
     letters = sum(unicodedata.category(character).startswith("L") for character in cell)
     return letters > 8 and (":" in cell or len(cell.split()) > 2)
-
-
-def total_rows(cells: pd.Series) -> pd.Series:
-    """Which of these cells say "Total"."""
-    return cells.str.match(_TOTAL)

@@ -14,6 +14,7 @@ from baselbook.runner.job import RECORD, Failure, Job, describe, file_hash
 from baselbook.runner.kernel import running_kernel
 
 _CAUSE_LINES = 12
+_REFUSALS = ("InputError", "InfeasibleError")  # A kernel reports an exception by name alone.
 
 
 def execute(job: Job, on_cell: Callable[[], None]) -> Failure | None:
@@ -72,7 +73,7 @@ def _run_cells(job: Job, on_cell: Callable[[], None]) -> nbformat.NotebookNode |
                 on_cell_execute=on_cell_execute,
             )
     except papermill.PapermillExecutionError as error:
-        if error.ename == "InputError":
+        if error.ename in _REFUSALS:
             return Failure(error.evalue, refused=True)
         cause = "\n".join(line[:300] for line in error.evalue.splitlines()[:_CAUSE_LINES])
         return Failure(f"{place()} raised {error.ename}: {cause}")

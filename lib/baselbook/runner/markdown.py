@@ -36,4 +36,6 @@ def to_html(text: str) -> str:
         slug = re.sub(r"\W+", "-", unescape(re.sub("<.*?>", "", heading[1])).lower()).strip("-")
         return f'<h2 id="s-{slug}">{heading[1]}</h2>'
 
-    return re.sub("<h2>(.*?)</h2>", anchored, _MARKDOWN.render(text))
+    return re.sub(
+        "<h2>(.*?)</h2>", anchored, _MARKDOWN.render(text).replace("<table>", '<table class="prose">')
+    )

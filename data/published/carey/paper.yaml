@@ -1,0 +1,31 @@
+citation: >-
+  Mark Carey (2000), Dimensions of Credit Risk and Their Relationship to Economic Capital Requirements.
+  NBER Working Paper 7629.
+settings:
+  iterations: 100000
+  seed: 0
+  exercises: all
+  history: moodys
+  first_year: 0
+  last_year: 0
+  period: all
+  mix: [0.2, 0.3, 0.35, 0.15]
+  portfolio_size: 5000
+  loans: 0
+  equal_sizes: false
+  borrower_limit: 0.03
+  industry_limit: 0.05
+  industries: 39
+  subordinated: 0
+  senior_lgd: 0.44
+  subordinated_lgd: 0.63
+  fixed_lgd: false
+  restructurings: 0
+  replication: []
+  # Not the paper's: fitted by the notebook, with refit = true.
+  lgd_dispersion: 0.678
+  industry_skew: 0.09
+  clustering: 0.744
+  jumbo_share: 0.000946
+  jumbo_size: 35.2
+  refit: false

@@ -1,0 +1,30 @@
+"""Fitting a simulation's free parameters to a few known results."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from baselbook.models.checks import Floats
+
+
+def fit(
+    simulate: Callable[[dict[str, float]], Floats], targets: Floats, bounds: Mapping[str, tuple[float, float]]
+) -> dict[str, float]:
+    """The parameters, within their bounds, that minimise the squared log errors. It starts mid-way.
+
+    `simulate` must reuse its random numbers. The steps are wide so that what noise remains is not
+    mistaken for a slope.
+    """
+    low, high = np.array(list(bounds.values())).T
+
+    def parameters(position: Floats) -> dict[str, float]:
+        return dict(zip(bounds, (low + (position - 1) * (high - low)).tolist(), strict=True))
+
+    def errors(position: Floats) -> Floats:
+        return np.log(np.ravel(simulate(parameters(position))) / np.ravel(targets))
+
+    best = least_squares(
+        errors, np.full(len(bounds), 1.5), bounds=(1, 2), diff_step=0.05, xtol=0.002, max_nfev=30
+    )
+    return parameters(best.x)
