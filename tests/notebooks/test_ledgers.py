@@ -54,6 +54,13 @@ def test_the_same_inputs_give_the_same_bytes(outputs, tmp_path):
         ("fdic", {"lgd": 1, "rating_mix": "0,0,0,0,1", "maturities": 3, "lgd_grid": 0.33}),
         ("altman_saunders", {"lgd": 0.3, "capital_ratio": 0.1, "sample": "table_8"}),
         ("altman_saunders", {"levels": 0.9, "capital_levels": 0.999}),
+        (
+            "carey",
+            {"iterations": 1000, "history": "sp", "mix": "0,0.2,0.3,0.5", "loans": 300, "period": "bad"},
+        ),
+        ("resti_sironi", {"maturity": 1, "risk_free": 0, "currency": "Other", "seed": 1}),
+        ("resti_sironi", {"recovery": 0, "top_premium": 0.2, "robust": True}),
+        ("resti_sironi", {"convention": "reconstructed", "mix": "0,0,0,0,0,1", "controls": "maturity"}),
     ],
 )
 def test_a_variation_says_so_and_keeps_only_verdicts_that_it_has_not_touched(
@@ -63,6 +70,7 @@ def test_a_variation_says_so_and_keeps_only_verdicts_that_it_has_not_touched(
     result = baselbook("run", name, *flags, "--out", tmp_path)
     assert result.returncode == 0, result.stderr
     page = (tmp_path / f"{name}.html").read_text()
+    assert "\n<pre>" not in page, "the page shows a warning"
     assert page.index("This run is a variation") < page.index("<h2>Findings")
     varied, usual = ledger(tmp_path, name), ledger(outputs, name)
     kept = varied.verdict != ""

@@ -1,0 +1,178 @@
+"""Regressions of bond spreads on rating dummies and controls. Terms are named as in Resti and Sironi."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+
+from baselbook.errors import InfeasibleError
+from baselbook.scales import BUCKET_OF, BUCKETS, NOTCHES
+
+TERMS = {
+    "subordinated": "SUBO",
+    "maturity": "MATU",
+    "bank": "BANK",
+    "amount": "AMOUNT",
+    "coupon": "COUPON",
+    "registered": "REG",
+    "managers": "MANAGERS",
+    "fees": "FEES",
+    "private": "PRIVATE",
+    "fixed": "FIXED",
+    "risk_free": "RF_10Y",
+}
+GROUPS = ("currency", "country", "quarter", "industry", "issuer")  # each a set of dummies
+OTHER = "Other"  # the level that a group leaves out, where it has one
+_SPARE_BONDS = 10  # beyond one for each coefficient
+_MAX_DUMMIES = 2_000
+
+
+def average_notch(notches: pd.DataFrame) -> pd.Series:
+    """The mean of the agencies' notches, rounded to the safer one.
+
+    >>> average_notch(pd.DataFrame({"moodys": [3, 3, None], "sp": [4, 5, 9]})).tolist()
+    [3.0, 4.0, 9.0]
+    """
+    return np.floor(notches.mean(axis="columns"))
+
+
+@dataclass(frozen=True)
+class Fit:
+    result: Any  # statsmodels' own
+    blocks: dict[str, list[str]]  # the terms of "rating" and of each control
+    ratings: list[Any]  # the notches (or buckets) present; the first is the reference
+    notes: list[str]
+
+    @property
+    def controls(self) -> list[str]:
+        return [name for name in self.blocks if name != "rating"]
+
+    def test(self, contrasts: pd.DataFrame) -> tuple[float, float]:
+        """F and its p-value, for the hypothesis that each row's weighted sum of coefficients is zero."""
+        matrix = contrasts.reindex(columns=self.result.params.index).fillna(0).to_numpy(float)
+        with warnings.catch_warnings():
+            # Robust errors give a notch with one bond no variance; statsmodels adjusts, and says so.
+            warnings.filterwarnings("ignore", "covariance of constraints")
+            outcome = self.result.f_test(matrix)
+        return float(outcome.fvalue), float(outcome.pvalue)
+
+    def joint_test(self, block: str) -> tuple[float, float]:
+        terms = self.blocks.get(block)
+        return self.test(pd.DataFrame(np.eye(len(terms)), columns=terms)) if terms else (np.nan, np.nan)
+
+    def adjacent_tests(self) -> pd.DataFrame:
+        """Wald tests that each notch pays the same spread as the one before it."""
+        steps = {}
+        for better, worse in pairwise(self.ratings):
+            contrast = pd.Series({_rating_term(worse): 1, _rating_term(better): -1})
+            step = (contrast * self.result.params).sum()
+            steps[f"{NOTCHES[better - 1]} to {NOTCHES[worse - 1]}"] = (
+                step,
+                *self.test(contrast.to_frame().T),
+            )
+        return pd.DataFrame(steps, index=["step", "F", "p"]).T
+
+    def rating_effects(self) -> pd.Series:
+        return pd.Series(
+            {rating: self.result.params.get(_rating_term(rating), 0.0) for rating in self.ratings}
+        )
+
+
+def _rating_term(rating: int | str) -> str:
+    return rating if isinstance(rating, str) else f"RAT_{rating:02d}"
+
+
+def _dummies(group: str, levels: pd.Series) -> pd.DataFrame:
+    levels = levels.astype(str)
+    if levels.nunique() > _MAX_DUMMIES:
+        raise InfeasibleError(
+            f"{group} has {levels.nunique():,} values; a regression takes {_MAX_DUMMIES:,}."
+        )
+    reference = OTHER if (levels == OTHER).any() else levels.value_counts().idxmax()
+    dummies = pd.get_dummies(levels, dtype=float).drop(columns=reference)
+    return dummies if group == "currency" else dummies.add_prefix(f"{group}: ")
+
+
+def _redundant(design: pd.DataFrame) -> dict[str, list[str]]:
+    """Each column that the columns before it determine, with those that do."""
+    values = design.to_numpy() / np.linalg.norm(design.to_numpy(), axis=0)
+    gram, found = values.T @ values, {}
+    left = gram.copy()
+    kept: list[int] = []
+    for column, name in enumerate(design.columns):
+        if left[column, column] > 1e-10:
+            left -= np.outer(left[:, column], left[column]) / left[column, column]
+            kept.append(column)
+        else:
+            weights = np.linalg.solve(gram[np.ix_(kept, kept)], gram[kept, column])
+            found[name] = list(design.columns[kept][np.abs(weights) > 1e-6])
+    return found
+
+
+def regress(
+    bonds: pd.DataFrame, controls: Sequence[str], *, robust: bool = False, compact: bool = False
+) -> Fit:
+    """Least squares of `spread` on dummies for `notch` (or its bucket, if `compact`) and the controls.
+
+    Controls that are absent or constant are dropped, and so are bonds that lack one. `robust` gives
+    White's errors (HC1).
+    """
+    absent = [name for name in controls if name not in bonds]
+    notes = [f"Not in the data, and so dropped: {', '.join(absent)}."] if absent else []
+    controls = [name for name in controls if name in bonds]
+    complete = bonds.dropna(subset=["spread", "notch", *controls])
+    if len(complete) < len(bonds):
+        notes.append(f"{len(bonds) - len(complete):,} bonds that lack a rating or a control were left out.")
+    notches = complete.notch.astype(int)
+    rating = notches.map(lambda notch: BUCKET_OF[NOTCHES[notch - 1]]) if compact else notches
+    ratings = sorted(rating.unique().tolist(), key=BUCKETS.index if compact else int)
+    if len(ratings) < 2:
+        raise InfeasibleError(f"The {len(complete):,} usable bonds need at least two different ratings.")
+
+    parts = {
+        "rating": pd.DataFrame({_rating_term(level): rating == level for level in ratings[1:]}, dtype=float)
+    }
+    if constant := [name for name in controls if complete[name].nunique() < 2]:
+        notes.append(f"The same for every bond, and so dropped: {', '.join(constant)}.")
+    for name in sorted((name for name in controls if name not in constant), key=GROUPS.__contains__):
+        values = np.log(complete[name]) if name == "amount" else complete[name]
+        parts[name] = _dummies(name, values) if name in GROUPS else values.to_frame(TERMS[name])
+    design = pd.concat([pd.Series(1.0, complete.index, name="Constant"), *parts.values()], axis="columns")
+    if len(design) < design.shape[1] + _SPARE_BONDS:
+        raise InfeasibleError(
+            f"{len(design)} bonds are too few for {design.shape[1]} coefficients: it takes at least "
+            f"{design.shape[1] + _SPARE_BONDS}. Add bonds, or use fewer `controls`."
+        )
+    redundant = _redundant(design)
+    for term, others in redundant.items():
+        if term in TERMS.values():
+            raise InfeasibleError(
+                f"{term} is collinear with {', '.join(others)}. Leave one out of `controls`."
+            )
+    if redundant:
+        notes.append(f"{len(redundant)} dummies that other terms determine were dropped.")
+    result = OLS(complete.spread, design.drop(columns=list(redundant))).fit(
+        cov_type="HC1" if robust else "nonrobust"
+    )
+    blocks = {name: [term for term in part if term not in redundant] for name, part in parts.items()}
+    return Fit(result, {name: terms for name, terms in blocks.items() if terms}, ratings, notes)
+
+
+def eliminate(
+    bonds: pd.DataFrame, controls: Sequence[str], *, robust: bool = False, level: float = 0.05
+) -> Fit:
+    """Backward elimination: drop the least significant control until all are significant. Ratings stay."""
+    fit = regress(bonds, controls, robust=robust)
+    bonds = bonds.loc[fit.result.resid.index]  # Every step sees the same bonds.
+    while fit.controls:
+        p_values = {name: fit.joint_test(name)[1] for name in fit.controls}
+        weakest = max(p_values, key=p_values.__getitem__)
+        if p_values[weakest] <= level:
+            break
+        fit = regress(bonds, [name for name in fit.controls if name != weakest], robust=robust)
+    return fit
