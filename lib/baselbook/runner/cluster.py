@@ -1,0 +1,151 @@
+"""Jobs on a dask.distributed cluster that shares no disk with us: inputs travel out, and outputs back."""
+
+import io
+import logging
+import tempfile
+import threading
+import time
+import warnings
+import zipfile
+from collections.abc import Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, KilledWorker, wait
+from distributed.comm import CommClosedError
+
+from baselbook.errors import InputError
+from baselbook.runner.job import Failure, Job, environment, input_files
+from baselbook.runner.pool import Results, Worker
+
+CONNECT_SECONDS = 8
+WORKERLESS_SECONDS = 20  # how long a cluster may have no workers before we give up on it
+_local = threading.local()  # on a dask worker, each thread keeps one warm process of ours
+
+
+def _mismatch(ours: dict[str, str], theirs: dict[str, str]) -> str:
+    differing = [name for name in ours if ours[name] != theirs.get(name)]
+    return ", ".join(
+        f"{name} {theirs.get(name, 'missing')[:12]} (here {ours[name][:12]})" for name in differing
+    )
+
+
+def _run_there(
+    expected: dict[str, str], values: dict[str, Any], names: dict[str, str], contents: list[bytes]
+) -> Failure | bytes:
+    """On a dask worker: the job's outputs as a zip. `names` gives the file name of each input, the notebook last."""
+    if difference := _mismatch(expected, environment()):  # It may have joined after the sweep began.
+        return Failure(f"A worker has other versions: {difference}.")
+    if not hasattr(_local, "worker"):
+        _local.worker = Worker()
+    with tempfile.TemporaryDirectory(prefix="baselbook") as scratch:
+        paths = {key: Path(scratch, str(number), name) for number, (key, name) in enumerate(names.items())}
+        for path, content in zip(paths.values(), contents, strict=True):
+            path.parent.mkdir()
+            path.write_bytes(content)
+        _, notebook = paths.popitem()
+        staging = Path(scratch, "staging")
+        if failure := _local.worker.run(
+            Job(notebook, values | {key: str(path) for key, path in paths.items()}, staging)
+        ):
+            return failure
+        packed = io.BytesIO()
+        with zipfile.ZipFile(
+            packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+        ) as archive:
+            for path in staging.rglob("*"):
+                archive.write(path, path.relative_to(staging))
+        return packed.getvalue()
+
+
+def _connect(address: str) -> Client:
+    try:
+        return Client(address, timeout=CONNECT_SECONDS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No dask scheduler answers at {address} ({str(error).splitlines()[0]}).") from None
+
+
+def _check_workers(client: Client) -> None:
+    try:
+        client.wait_for_workers(1, timeout=WORKERLESS_SECONDS)
+    except TimeoutError:
+        raise InputError("The cluster has no workers. Start some with `dask worker ADDRESS`.") from None
+    try:
+        client.get_versions(check=True)
+        theirs = client.run(environment)
+    except Exception as error:  # Whatever stops a worker from importing us comes back as its own type.
+        raise InputError(
+            f"The cluster cannot run this baselbook. Install the same versions on it.\n{error}"
+        ) from None
+    for address, versions in theirs.items():
+        if difference := _mismatch(environment(), versions):
+            raise InputError(
+                f"Worker {address} has other versions: {difference}. Install the same on both sides."
+            )
+
+
+def _unpacked(future: Any, job: Job) -> Failure | None:
+    try:
+        result = future.result()
+        if isinstance(result, Failure):
+            return result
+        with zipfile.ZipFile(io.BytesIO(result)) as archive:
+            archive.extractall(job.staging)
+    except CancelledError:
+        raise
+    except KilledWorker:
+        return Failure("Several workers died while running this point.")
+    except Exception as error:
+        return Failure(f"{type(error).__name__}: {error}")
+    return None
+
+
+def _submit(client: Client, job: Job, sent: dict[Path, Any]) -> Any:
+    files = input_files(job.notebook, job.values) | {"": job.notebook}
+    with warnings.catch_warnings():
+        # Each file goes once, as a task: unlike scattered data, that outlives the worker that holds it.
+        warnings.filterwarnings("ignore", "Sending large graph")
+        sent |= {path: client.submit(bytes, path.read_bytes()) for path in files.values() if path not in sent}
+    names = {key: path.name for key, path in files.items()}
+    contents = [sent[path] for path in files.values()]
+    return client.submit(_run_there, environment(), job.values, names, contents, pure=False)
+
+
+def _dispatch(client: Client, jobs: Sequence[Job], at_once: int | None) -> Results:
+    waiting, last_seen = list(reversed(jobs)), time.monotonic()
+    running: dict[Any, Job] = {}
+    sent: dict[Path, Any] = {}
+    while waiting or running:
+        if slots := sum(client.nthreads().values()):
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen > WORKERLESS_SECONDS:
+            raise ConnectionError("The cluster has lost all its workers. The same command resumes the sweep.")
+        # Only a few jobs are out at a time, so neither side holds many results in memory.
+        while waiting and len(running) < (at_once or max(slots, 1) + 1):
+            job = waiting.pop()
+            running[_submit(client, job, sent)] = job
+        with suppress(TimeoutError):
+            wait(list(running), timeout=1, return_when="FIRST_COMPLETED")
+        for future in [future for future in running if future.done()]:
+            job = running.pop(future)
+            yield job, _unpacked(future, job)
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None = None) -> Results:
+    """As `run_locally`. Dask gives a lost worker's jobs to another."""
+    for name in (
+        "distributed",
+        "tornado",
+        "asyncio",
+    ):  # They log a traceback for each trouble that we report.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with _connect(address) as client:
+        _check_workers(client)
+        try:
+            yield from _dispatch(client, jobs, at_once)
+        except Exception as error:  # Dask reports a lost scheduler differently from each call.
+            if client.status != "running" or isinstance(error, CancelledError | CommClosedError):
+                raise ConnectionError("The scheduler was lost. The same command resumes the sweep.") from None
+            raise

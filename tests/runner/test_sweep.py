@@ -1,0 +1,244 @@
+import os
+import re
+import resource
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+
+from baselbook.locations import LIBRARY
+from support import COMMAND, ROOT, all_gone, baselbook, snapshot, start, wait_for, write_notebook
+
+PARAMETERS = 'x: int = 1\ny: str = "a"\ntape: File = ""\nlog: str = ""'
+WORK = """assert not hasattr(os, "mark"), "the kernel is not clean"
+os.mark = True
+with open(log, "a") as file:
+    print(x, os.getcwd(), file=file)
+while x == 3 and os.path.exists(log + ".hold"):
+    time.sleep(0.05)
+value = 10 / x + (float(open(tape).read()) if tape else 0)
+page.headline("result", value, "A result", [value - 1, value + 1])"""
+
+
+class Sweep:
+    def __init__(self, root):
+        self.notebook = write_notebook(root / "demo.ipynb", PARAMETERS, WORK)
+        self.out, self.log, self.hold = root / "out", root / "log", root / "log.hold"
+        self.log.touch()
+
+    def arguments(self, *more):
+        return ["sweep", self.notebook, "-p", "log", self.log, "--out", self.out, *more]
+
+    def started(self):
+        return [line.split(" ", 1) for line in self.log.read_text().splitlines()]
+
+    def run(self, *more):
+        """The command's result, and the points that it ran."""
+        self.log.write_text("")
+        result = baselbook(*self.arguments(*more))
+        return result, sorted(int(x) for x, _ in self.started())
+
+    def held_at_3(self, *more):
+        self.hold.touch()
+        process = start(*self.arguments(*more))
+        wait_for(lambda: "3" in dict(self.started()))
+        return process
+
+    @property
+    def table(self):
+        return pd.read_csv(self.out / "sweep.csv")
+
+
+@pytest.fixture
+def sweep(tmp_path):
+    return Sweep(tmp_path)
+
+
+def test_a_failed_point_is_listed_and_the_rest_go_on(sweep):
+    result, _ = sweep.run("--vary", "x=0:2:1", "--vary", "y=<b>,=1")
+    assert result.returncode == 1 and "x=0" in result.stderr and "6/6" in result.stderr
+    assert list(sweep.table.columns) == ["x", "y", "status", "result", "result_low", "result_high"]
+    assert sweep.table.status.tolist() == ["failed"] * 2 + ["ok"] * 4
+    assert (sweep.table.result[2:].tolist(), sweep.table.y[1]) == ([10, 10, 5, 5], "'=1")
+    page = (sweep.out / "sweep.html").read_text()
+    assert "ZeroDivisionError" in page and "<img" in page and "y = &lt;b&gt;" in page
+    assert [(sweep.out / link).exists() for link in re.findall('<a href="(.*?)"', page)] == [True] * 4
+
+
+def test_a_point_is_reused_only_while_all_that_it_rests_on_is_unchanged(sweep, saved, tmp_path):
+    tape = ["-p", "tape", saved("0")]
+    assert sweep.run("--vary", "x=1,2", *tape)[1] == [1, 2]
+    tape += ["--vary", "x=1,2,5"]
+    assert sweep.run(*tape)[1] == [5]
+    next(sweep.out.glob("points/*/demo.html")).write_text("damaged")
+    assert len(sweep.run(*tape)[1]) == 1
+    saved("100")
+    assert (sweep.run(*tape)[1], sweep.table.result.tolist()) == ([1, 2, 5], [110, 105, 102])
+    write_notebook(sweep.notebook, PARAMETERS, WORK, "pass")
+    assert sweep.run(*tape)[1] == [1, 2, 5]
+    assert "0 reused" in baselbook(*sweep.arguments(*tape), env=another_library(tmp_path)).stderr
+
+
+def another_library(root):
+    """The environment of an install whose code differs by one line."""
+    copy = shutil.copytree(LIBRARY, root / "site" / "baselbook")
+    for folder in ("data", "notebooks"):
+        shutil.copytree(ROOT / folder, copy / folder)
+    with (copy / "scales.py").open("a") as file:
+        file.write("# changed\n")
+    return {"PYTHONPATH": str(copy.parent)}
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_the_same_command_resumes_after_a_real_kill(sweep, how):
+    grid = ("--vary", "x=1:4:1", "--jobs", 1)
+    process = sweep.held_at_3(*grid)
+    wait_for(lambda: len(list(sweep.out.glob("points/*/demo/run.json"))) == 2)
+    family = psutil.Process(process.pid).children(recursive=True)
+    process.send_signal(how)
+    process.communicate(timeout=60)
+    wait_for(lambda: all_gone(family), 30)
+    sweep.hold.unlink()
+    result, ran = sweep.run(*grid)
+    assert (process.returncode != 0, result.returncode, ran, len(sweep.table)) == (True, 0, [3, 4], 4)
+
+
+def test_the_same_command_resumes_after_writes_fail(sweep):
+    sweep.run("--vary", "x=1")
+    command = [*COMMAND, *map(str, sweep.arguments("--vary", "x=1,2"))]
+    # A cap on file size makes writes fail part-way, as on a full disk.
+    full = subprocess.run(
+        command,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (8000, 8000)),
+        capture_output=True,
+        text=True,
+    )
+    assert full.returncode == 1 and "too large" in full.stderr and "Traceback" not in full.stderr
+    result, ran = sweep.run("--vary", "x=1,2")
+    assert (result.returncode, ran, sweep.table.result.tolist()) == (0, [2], [10, 5])
+
+
+def test_a_second_run_on_one_folder_waits_and_then_reuses(sweep):
+    first = sweep.held_at_3("--vary", "x=2,3")
+    second = start(*sweep.arguments("--vary", "x=2,3"))
+    assert "Waiting for another run" in second.stderr.readline()
+    sweep.hold.unlink()
+    for process in (first, second):
+        process.communicate(timeout=120)
+    assert (first.returncode, second.returncode, len(sweep.started()), len(sweep.table)) == (0, 0, 2, 2)
+
+
+def test_someone_elses_table_is_not_replaced(sweep):
+    sweep.out.mkdir()
+    (sweep.out / "sweep.csv").write_text("mine")
+    assert sweep.run("--vary", "x=1")[0].returncode == 2
+    assert snapshot(sweep.out) == {"sweep.csv": b"mine"}
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A real scheduler and two workers on loopback, each in a folder of its own."""
+    from distributed import Client
+
+    port, processes = free_port(), {}
+    address = f"tcp://127.0.0.1:{port}"
+    worker = ["worker", address, "--nthreads", "1", "--no-nanny"]
+    for name, role in {"scheduler": ["scheduler", "--port", str(port)], "one": worker, "two": worker}.items():
+        (tmp_path / name).mkdir()
+        command = [
+            sys.executable,
+            "-m",
+            "dask",
+            *role,
+            "--host",
+            "127.0.0.1",
+            "--no-dashboard",
+            "--dashboard-address",
+            "127.0.0.1:0",
+        ]
+        variables = os.environ | {"DASK_TEMPORARY_DIRECTORY": str(tmp_path / name)}
+        processes[name] = subprocess.Popen(
+            command, cwd=tmp_path / name, env=variables, stderr=subprocess.DEVNULL
+        )
+    try:
+        with Client(address, timeout=60) as client:
+            client.wait_for_workers(2, timeout=60)
+        yield address, processes
+    finally:
+        for process in processes.values():
+            with suppress(OSError):
+                process.kill()
+            process.wait()
+
+
+def test_a_cluster_gives_the_local_bytes_and_refuses_other_versions(cluster, saved, tmp_path):
+    tape = saved("borrower,rating,exposure\na,BB,5\nb,B,7\n")
+    call = [
+        "sweep",
+        "portfolio",
+        "-p",
+        "tape",
+        tape.name,
+        "-p",
+        "workbook",
+        "no",
+        "--vary",
+        "lgd=0.3,0.4,0.5",
+        "--out",
+    ]
+    for result in (
+        baselbook(*call, "here", cwd=tmp_path),
+        baselbook(*call, "there", "--scheduler", cluster[0], cwd=tmp_path),
+    ):
+        assert result.returncode == 0, result.stderr
+    here, there = (snapshot(tmp_path / name) for name in ("here", "there"))
+    assert here.keys() == there.keys() and len(here) > 40
+    # An executed notebook holds its timings, and run.json holds that notebook's hash.
+    assert [
+        name for name in here if here[name] != there[name] and not name.endswith((".ipynb", "run.json"))
+    ] == []
+
+    refused = baselbook(
+        *call, "other", "--scheduler", cluster[0], cwd=tmp_path, env=another_library(tmp_path)
+    )
+    assert refused.returncode == 2 and "other versions: library" in refused.stderr
+
+
+def test_a_worker_lost_mid_sweep_costs_no_point(cluster, sweep):
+    address, processes = cluster
+    process = sweep.held_at_3("--vary", "x=1:5:1", "--scheduler", address)
+    victim = processes[os.path.basename(dict(sweep.started())["3"])]
+    family = psutil.Process(victim.pid).children(recursive=True)
+    victim.kill()
+    wait_for(lambda: all_gone(family), 30)
+    sweep.hold.unlink()
+    _, errors = process.communicate(timeout=180)
+    assert process.returncode == 0, errors
+    assert sweep.table.result.tolist() == pytest.approx([10 / x for x in range(1, 6)])
+    assert [x for x, _ in sweep.started()].count("3") == 2
+
+
+def test_a_scheduler_lost_mid_sweep_is_an_error(cluster, sweep):
+    process = sweep.held_at_3("--vary", "x=1:5:1", "--scheduler", cluster[0])
+    cluster[1]["scheduler"].kill()
+    _, errors = process.communicate(timeout=120)
+    assert process.returncode == 1 and "scheduler was lost" in errors and "Traceback" not in errors
+
+
+def test_an_unreachable_scheduler(sweep):
+    with socket.socket() as ours:  # bound but not listening, so nothing else can be there
+        ours.bind(("127.0.0.1", 0))
+        result, _ = sweep.run("--vary", "x=1", "--scheduler", f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+    assert result.returncode == 2 and "No dask scheduler answers" in result.stderr
