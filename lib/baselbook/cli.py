@@ -1,6 +1,7 @@
 """The `baselbook` command. Heavy imports wait until a command needs them."""
 
 import argparse
+import io
 import os
 import signal
 import sys
@@ -11,7 +12,7 @@ from typing import Any
 
 from baselbook import __version__
 from baselbook.errors import InputError
-from baselbook.inputs.parameters import declared, notebook_cells
+from baselbook.inputs.parameters import declared, notebook_cells, read_values
 from baselbook.locations import bundled_notebooks, find_notebook
 from baselbook.runner.settings import read_mapping
 
@@ -50,6 +51,42 @@ def _run(call: argparse.Namespace) -> int:
     return _run_notebooks(notebooks, _given(call), call.out)
 
 
+def _portfolio(call: argparse.Namespace) -> int:
+    return _run_notebooks([find_notebook("portfolio")], _given(call) | _tape(call), call.out)
+
+
+def _tape(call: argparse.Namespace) -> dict[str, str]:
+    return {"tape": call.tape} if call.tape else {}
+
+
+def _check(call: argparse.Namespace) -> int:
+    from baselbook.exhibits.files import write_csv
+    from baselbook.inputs.tape import EXAMPLE, TapeOptions, read_tape
+
+    values = read_values(declared(find_notebook("portfolio")), _given(call) | _tape(call))
+    tape = read_tape(values.get("tape") or EXAMPLE, TapeOptions.among(values))
+    print(
+        f"{len(tape.loans):,} loans, with a total exposure of {tape.loans.exposure.sum():,.2f}.",
+        file=sys.stderr,
+    )
+    for line in (*tape.notes, *(f"Warning: {warning}" for warning in tape.warnings)):
+        print(line, file=sys.stderr)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")  # the same bytes in every locale
+    write_csv(tape.loans, sys.stdout)
+    return 0
+
+
+def _sweep(call: argparse.Namespace) -> int:
+    from baselbook.runner.grid import read_plan
+    from baselbook.runner.sweep import PAGE, sweep
+
+    plan = read_plan(call.notebook, call.vary, call.file, dict(call.parameter))
+    failures = sweep(plan, call.out, call.jobs, call.scheduler)
+    print(f"Open {call.out / PAGE}")
+    return FAILED if failures else 0
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="baselbook", description="Rerun the papers of the Basel II debate.")
     parser.add_argument("--version", action="version", version=__version__)
@@ -80,6 +117,24 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "notebooks", nargs="*", metavar="NOTEBOOK", help="a name or an .ipynb path; default: all"
     )
+    sweep = command("sweep", _sweep, "run one notebook over a grid of parameters", takes=both)
+    sweep.add_argument("notebook", metavar="NOTEBOOK")
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="NAME=V1,V2,...",
+        help="values, or a range START:STOP:STEP",
+    )
+    sweep.add_argument("--jobs", type=int, metavar="N", help="points at a time; default: one a core")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="run on this trusted dask.distributed cluster")
+    for sub in (
+        command("portfolio", _portfolio, "a loan tape's capital under every rule", takes=both),
+        command("check", _check, "print a loan tape as it is understood", takes=["parameters"]),
+    ):
+        sub.add_argument(
+            "tape", nargs="?", metavar="TAPE", help="CSV, TSV, xlsx or Parquet; default: a synthetic example"
+        )
     return parser
 
 

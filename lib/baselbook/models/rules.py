@@ -1,0 +1,159 @@
+"""Capital rules for corporate exposures, declared as data.
+
+Each takes loans with the columns rating, pd, lgd, maturity, sales, seniority and defaulted.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from baselbook.models import irb
+from baselbook.models.checks import Floats
+from baselbook.scales import BUCKET_OF, BUCKETS, RATINGS, UNRATED
+
+UNRATED_WEIGHT = 1.0
+SME_SALES = 50  # million
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule:
+    title: str
+    source: str
+    scaling: float = 1.0  # applied to totals, not to a loan's weight
+
+    def weights(self, loans: pd.DataFrame) -> Floats:
+        raise NotImplementedError
+
+    def capital(self, weights: Floats) -> Floats:
+        """Capital for each unit of exposure."""
+        return irb.CAPITAL_RATIO * self.scaling * weights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standardised(Rule):
+    """A weight for each of the six buckets. A defaulted loan has the last, as no provisions are assumed."""
+
+    by_bucket: tuple[float, ...]
+    unrated_sme: float = UNRATED_WEIGHT
+    subordinated: float | None = None
+
+    def weights(self, loans: pd.DataFrame) -> Floats:
+        table = dict(zip(BUCKETS, self.by_bucket, strict=True))
+        by_rating = np.array(
+            [table[BUCKET_OF[rating]] if rating != UNRATED else UNRATED_WEIGHT for rating in RATINGS]
+        )
+        codes, ratings = pd.factorize(loans.rating)
+        weights = by_rating[[RATINGS.index(rating) for rating in ratings]][codes]
+        weights[(loans.rating == UNRATED) & (loans.sales <= SME_SALES)] = self.unrated_sme
+        if self.subordinated is not None:
+            weights[loans.seniority == "subordinated"] = self.subordinated
+        return np.where(loans.defaulted, self.by_bucket[-1], weights)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Benchmark2001(Rule):
+    """The foundation approach of January 2001, which has no maturity or firm-size term."""
+
+    pd_floor: float = 0.0003
+
+    def weights(self, loans: pd.DataFrame) -> Floats:
+        weights = irb.weight_2001(loans.pd.fillna(0).clip(lower=self.pd_floor), loans.lgd)
+        return np.where(loans.pd.isna(), UNRATED_WEIGHT, weights)
+
+
+@dataclass(frozen=True, kw_only=True)
+class OneFactor(Rule):
+    """A defaulted loan has a PD of 1. Where expected loss is deducted, that leaves it no weight."""
+
+    curve: irb.Curve
+    unsecured_lgd_floor: float = (
+        0.0  # Floors for secured loans depend on collateral, which a tape does not give.
+    )
+
+    def lgd(self, loans: pd.DataFrame) -> pd.Series:
+        return loans.lgd.where(loans.seniority == "secured", loans.lgd.clip(lower=self.unsecured_lgd_floor))
+
+    def weights(self, loans: pd.DataFrame) -> Floats:
+        weights = irb.risk_weight(
+            loans.pd.fillna(0), self.lgd(loans), loans.maturity, loans.sales, curve=self.curve
+        )
+        return np.where(loans.pd.isna(), UNRATED_WEIGHT, weights)
+
+    def expected_loss(self, loans: pd.DataFrame) -> Floats:
+        return (loans.pd.clip(lower=self.curve.pd_floor) * self.lgd(loans)).fillna(0).to_numpy()
+
+
+RULES: dict[str, Rule] = {
+    "basel1": Standardised(
+        title="Basel I",
+        source="Basel Committee, 1988 Accord, Annex 2",
+        by_bucket=(1, 1, 1, 1, 1, 1),
+    ),
+    "sa_1999": Standardised(
+        title="1999 proposal",
+        source="Basel Committee, June 1999, as in Resti and Sironi's Table 1",
+        by_bucket=(0.2, 1, 1, 1, 1, 1.5),
+    ),
+    "sa_2001": Standardised(
+        title="2001 proposal",
+        source="Basel Committee, January 2001; kept in Basel II, paragraphs 66 and 75",
+        by_bucket=(0.2, 0.5, 1, 1, 1.5, 1.5),
+    ),
+    "altman_saunders": Standardised(
+        title="Altman-Saunders",
+        source="Altman and Saunders (2001), Table 1",
+        by_bucket=(0.1, 0.3, 0.3, 1, 1, 1.5),
+    ),
+    "resti_sironi": Standardised(
+        title="Resti-Sironi",
+        source="Resti and Sironi (2003), Section 6",
+        by_bucket=(0.3, 0.5, 0.75, 1.75, 2.5, 3),
+    ),
+    "sa_basel3": Standardised(
+        title="Basel III standardised",
+        source="Basel Framework, CRE20",
+        by_bucket=(0.2, 0.5, 0.75, 1, 1.5, 1.5),
+        unrated_sme=0.85,
+        subordinated=1.5,
+    ),
+    "irb_2001": Benchmark2001(
+        title="2001 IRB",
+        source="Basel Committee, The Internal Ratings-Based Approach, January 2001",
+    ),
+    "irb_qis3": OneFactor(
+        title="QIS-3 IRB",
+        source="Basel Committee, QIS-3 Technical Guidance, as applied by the FDIC (2003)",
+        curve=irb.QIS3,
+    ),
+    "irb_basel2": OneFactor(
+        title="Basel II IRB",
+        source="Basel II, June 2006, paragraphs 44, 272, 273, 285 and 320",
+        curve=irb.BASEL2,
+        scaling=1.06,
+    ),
+    "irb_basel3": OneFactor(
+        title="Basel III IRB",
+        source="Basel Framework, CRE31 and CRE32",
+        curve=irb.BASEL3,
+        unsecured_lgd_floor=0.25,
+    ),
+}
+
+
+def risk_weights(loans: pd.DataFrame) -> pd.DataFrame:
+    """Each loan's weight under each rule, before any scaling factor."""
+    return pd.DataFrame({name: rule.weights(loans) for name, rule in RULES.items()}, loans.index, dtype=float)
+
+
+def loss_cover(loans: pd.DataFrame) -> pd.DataFrame:
+    """What each rule sets against total loss, for each unit of exposure.
+
+    That is its capital, plus expected loss where the rule leaves that to provisions.
+    """
+    cover = {}
+    for name, rule in RULES.items():
+        cover[name] = rule.capital(rule.weights(loans))
+        if isinstance(rule, OneFactor) and rule.curve.deducts_expected_loss:
+            cover[name] += rule.expected_loss(loans)
+    return pd.DataFrame(cover, loans.index)
