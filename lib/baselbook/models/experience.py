@@ -5,7 +5,7 @@ industries are simulated.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 
 import numpy as np
 import pandas as pd
@@ -75,9 +75,15 @@ class Database:
     industry: NDArray[np.uint16]  # 0 is the largest
     events: pd.DataFrame  # record, cell, default_chance, rank, defaults, lgd, seniority
     assumptions: Assumptions
+    _known: dict[Severity, tuple[Floats, Floats]] = field(default_factory=dict, repr=False)
 
     def outcomes(self, severity: Severity) -> tuple[Floats, Floats]:
-        """For each possible event: the chance that it counts, and its LGD."""
+        """For each possible event: the chance that it counts, and its LGD. Beta quantiles are slow, so it is kept."""
+        if severity not in self._known:
+            self._known[severity] = self._outcomes(severity)
+        return self._known[severity]
+
+    def _outcomes(self, severity: Severity) -> tuple[Floats, Floats]:
         events = self.events
         defaulting = events.default_chance.to_numpy()
         junk = events.cell.to_numpy() % len(GRADES) >= GRADE_INDEX["BB"]

@@ -103,7 +103,8 @@ def resample(
                 "cannot fill their target within the limits. Raise the replication, or loosen a limit."
             )
 
-    in_threads(draw, batches, threads)
+    # Longest first, so that the threads finish together.
+    in_threads(draw, sorted(batches, key=lambda batch: -len(batch[1])), threads)
     return losses
 
 
