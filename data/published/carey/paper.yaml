@@ -23,9 +23,9 @@ settings:
   restructurings: 0
   replication: []
   # Not the paper's: fitted by the notebook, with refit = true.
-  lgd_dispersion: 0.678
-  industry_skew: 0.09
-  clustering: 0.744
-  jumbo_share: 0.000946
-  jumbo_size: 35.2
+  lgd_dispersion: 0.704
+  industry_skew: 0.0789
+  clustering: 0.773
+  jumbo_share: 0.00094
+  jumbo_size: 34.2
   refit: false

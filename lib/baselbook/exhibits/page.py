@@ -17,7 +17,7 @@ from IPython.display import display
 from baselbook.exhibits import charts, summary
 from baselbook.exhibits.files import write_csv, write_xlsx
 from baselbook.exhibits.ledger import Ledger
-from baselbook.exhibits.tables import checked_table, plain_table
+from baselbook.exhibits.tables import checked_table, plain_table, tally
 from baselbook.inputs.parameters import declared, lookup
 from baselbook.inputs.published import Paper
 from baselbook.locations import NOTEBOOK_VARIABLE, OUTPUT_VARIABLE, REPORT, find_notebook
@@ -100,7 +100,9 @@ class Page:
     ) -> None:
         """Show a frame, whose index labels the rows, and save it as CSV."""
         self.save(exhibit, frame.reset_index())
-        self._figure(exhibit, caption, plain_table(frame, digits, beneath), folded=folded)
+        self._figure(
+            exhibit, caption, plain_table(frame, digits, beneath), fold="Show the table" if folded else ""
+        )
 
     def checked(
         self, exhibit: str, caption: str, *, intervals: pd.DataFrame | None = None, folded: bool = False
@@ -117,7 +119,8 @@ class Page:
             columns=_printed_order(shown.columns, printed.columns),
         ).rename_axis(printed.index.name)
         self.save(exhibit, shown.reset_index())
-        self._figure(exhibit, caption, checked_table(shown, printed, entries, intervals), folded=folded)
+        fold = f"Show the table ({tally(entries.values())})" if folded else ""
+        self._figure(exhibit, caption, checked_table(shown, printed, entries, intervals), fold=fold)
 
     @contextmanager
     def chart(
@@ -154,7 +157,7 @@ class Page:
         if path := self._path(REPORT):
             path.write_text(json.dumps(self.report), encoding="utf-8")
 
-    def _figure(self, exhibit: str, caption: str, body: str, *, folded: bool = False, alt: str = "") -> None:
+    def _figure(self, exhibit: str, caption: str, body: str, *, fold: str = "", alt: str = "") -> None:
         exhibits = self.report["exhibits"]
         label = summary.printed_label(exhibit)
         if exhibit in exhibits and bool(exhibits[exhibit]["alt"]) != bool(alt):  # the numbers behind a chart
@@ -163,8 +166,8 @@ class Page:
             ours = [key for key, item in exhibits.items() if re.fullmatch(r"Exhibit \d+", item["label"])]
             label = f"Exhibit {ours.index(exhibit) + 1 if exhibit in ours else len(ours) + 1}"
         exhibits[exhibit] = {"label": label, "caption": caption, "alt": alt}
-        if folded:
-            body = f"<details><summary>Show the table</summary>{body}</details>"
+        if fold:
+            body = f"<details><summary>{fold}</summary>{body}</details>"
         _show(
             f'<figure id="{exhibit}"><figcaption><b>{label}.</b> {escape(caption)}</figcaption>{body}</figure>'
         )

@@ -108,18 +108,23 @@ def checked_table(
     return _grid(computed, rows) + _legend(list(entries.values()))
 
 
-def _legend(entries: Sequence[Entry]) -> str:
+def tally(entries: Iterable[Entry]) -> str:
     verdicts = [entry.verdict for entry in entries]
-    counts = [
-        f"{MARKS.get(verdict, '')} {verdicts.count(verdict)} {verdict}".strip()
-        for verdict in VERDICTS
-        if verdict in verdicts
-    ]
-    key = "Recomputed above, printed beneath in grey. " if set(verdicts) - {"input"} else ""
+    counts = (
+        f"{MARKS.get(name, '')} {verdicts.count(name)} {name}".strip()
+        for name in VERDICTS
+        if name in verdicts
+    )
+    return " · ".join(counts) or "no verdicts"
+
+
+def _legend(entries: Sequence[Entry]) -> str:
+    verdicts = {entry.verdict for entry in entries}
+    key = "Recomputed above, printed beneath in grey. " if verdicts - {"input"} else ""
     key += "Italics are printed inputs. " if "input" in verdicts else ""
     notes = dict.fromkeys((entry.verdict, entry.note) for entry in entries if entry.note)
     lines = "".join(
         f"<br>{MARKS.get(verdict, 'Inputs:' if verdict == 'input' else '')} {escape(note)}"
         for verdict, note in notes
     )
-    return f'<p class="legend">{key}{" · ".join(counts)}{lines}</p>'
+    return f'<p class="legend">{key}{tally(entries)}{lines}</p>'

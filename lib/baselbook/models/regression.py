@@ -115,12 +115,17 @@ def _redundant(design: pd.DataFrame) -> dict[str, list[str]]:
 
 
 def regress(
-    bonds: pd.DataFrame, controls: Sequence[str], *, robust: bool = False, compact: bool = False
+    bonds: pd.DataFrame,
+    controls: Sequence[str],
+    *,
+    robust: bool = False,
+    compact: bool = False,
+    strict: bool = True,
 ) -> Fit:
     """Least squares of `spread` on dummies for `notch` (or its bucket, if `compact`) and the controls.
 
     Controls that are absent or constant are dropped, and so are bonds that lack one. `robust` gives
-    White's errors (HC1).
+    White's errors (HC1). A collinear control is an error if `strict`, and is otherwise dropped.
     """
     absent = [name for name in controls if name not in bonds]
     notes = [f"Not in the data, and so dropped: {', '.join(absent)}."] if absent else []
@@ -150,12 +155,12 @@ def regress(
         )
     redundant = _redundant(design)
     for term, others in redundant.items():
-        if term in TERMS.values():
+        if strict and term in TERMS.values():
             raise InfeasibleError(
                 f"{term} is collinear with {', '.join(others)}. Leave one out of `controls`."
             )
     if redundant:
-        notes.append(f"{len(redundant)} dummies that other terms determine were dropped.")
+        notes.append(f"{len(redundant)} terms that the others determine were dropped.")
     result = OLS(complete.spread, design.drop(columns=list(redundant))).fit(
         cov_type="HC1" if robust else "nonrobust"
     )

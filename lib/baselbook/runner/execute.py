@@ -32,6 +32,7 @@ def execute(job: Job, on_cell: Callable[[], None]) -> Failure | None:
         report |= json.loads((folder / REPORT).read_bytes())
         (folder / REPORT).unlink()
     report["title"] = title_of(result) or job.name
+    report["opening"] = result.cells[0].source.partition("\n")[2].strip() if title_of(result) else ""
     nbformat.write(result, folder / "notebook.ipynb")
     (job.staging / f"{job.name}.html").write_bytes(export_page(result, report, record).encode())
     written = sorted(path for path in job.staging.rglob("*") if path.is_file())

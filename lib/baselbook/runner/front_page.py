@@ -5,6 +5,7 @@ from typing import Any
 
 from baselbook.exhibits import summary
 from baselbook.runner.job import RECORD, read_record
+from baselbook.runner.markdown import to_html
 from baselbook.runner.pages import embedded, render
 
 
@@ -24,4 +25,5 @@ def front_page(root: Path) -> str:
         cover=cover,
         image=cover and embedded(charts[cover].read_bytes(), "image/svg+xml"),
         summary=summary,
+        prose=to_html,
     )
