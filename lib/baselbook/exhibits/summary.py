@@ -61,7 +61,11 @@ def _link(report: Mapping[str, Any], exhibit: str, page: str) -> str:
     if exhibit == "text":
         return f'<a href="{page}#text">Text</a>'
     item = report["exhibits"].get(exhibit)
-    return f'<a href="{page}#{exhibit}">{item["label"]}</a>' if item else printed_label(exhibit)
+    return (
+        f'<a href="{page}#{exhibit}">{item["label"].replace(" ", "&nbsp;")}</a>'
+        if item
+        else printed_label(exhibit)
+    )
 
 
 def findings(report: Mapping[str, Any], page: str = "", most: int | None = None) -> str:

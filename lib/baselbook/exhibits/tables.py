@@ -84,7 +84,7 @@ def checked_table(
 
     def cell(row: str, column: str, value: float) -> str:
         text, entry = texts.get(row, {}).get(column, ""), entries.get((row, column))
-        shown = text.replace("-", "−")
+        shown = text and number(float(text), len(text.partition(".")[2]))
         if entry and entry.verdict == "input":
             return f'<td class="input">{shown}</td>'
         if not text and pd.isna(value):
