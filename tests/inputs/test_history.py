@@ -20,6 +20,7 @@ OBLIGORS = "year,rating,industry,defaulted\n" + "".join(
         "year,rating,default_rate_pct\n2000,Ba,1\n2000,B,5\n2001,Ba,0\n2001,B,10\n",
         "year,grade,issuers,defaults\n2000,BB+,150,0\n2000,BB-,50,2\n2000,B,20,1\n2001,BB,9,0\n2001,B,10,1\n",
         "year,BBobligors,BBdefaults,B issuers,B defaults\n2000,100,1,20,1\n2001,9,0,10,1\n",
+        "year,rating,default rate (bp)\n2000,Ba,100\n2000,B,500\n2001,Ba,0\n2001,B,1000\n",
         OBLIGORS,
     ],
 )
@@ -49,6 +50,7 @@ def test_the_1920_file_as_saved():
         ("year,rating,issuers,defaults\n2000,B,5,6\n", "more defaults than issuers"),
         ("year,rating,defaults\n2000,B,1\n", "`issuers`"),
         ("year,rating,rate\n2000,Q,1\n", "not a rating"),
+        ("year,BBB\n2000,0.2\n2001,0.45\n", "too high for fractions"),
         ("when,what\n1,2\n", "`year`"),
     ],
 )

@@ -7,8 +7,9 @@ import pytest
 
 from baselbook.errors import InputError
 from baselbook.inputs import reader
-from baselbook.inputs.cells import Cells, Names
+from baselbook.inputs.cells import Cells
 from baselbook.inputs.frequencies import read_frequencies
+from baselbook.inputs.headers import Names
 
 NAMES = Names({"name": "", "amount": "", "rate": "", "due": ""})
 CLEAN = "name,amount\nMüller,1234.5\nb,20\n"
@@ -78,6 +79,15 @@ def test_workbook_with_a_cover_sheet_and_typed_cells(tmp_path):
     assert (cells.numbers("amount")[4], cells.fractions("Rate (%)")[4]) == (1.234, 0.015)
     assert cells.dates("due")[4] == pd.Timestamp("2030-01-02")
     assert not cells.problems
+
+
+@pytest.mark.parametrize("style", ["0.00\\%", '0.00" %"'])
+def test_a_percent_sign_that_is_only_a_label(tmp_path, style):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A2"] = "rate", 0.8
+    book.active["A2"].number_format = style
+    book.save(tmp_path / "b.xlsx")
+    assert read(tmp_path / "b.xlsx").fractions("rate")[2] == 0.008
 
 
 def test_parquet(tmp_path):

@@ -69,7 +69,14 @@ def test_a_pd_a_hundred_times_its_rating_is_flagged(tape):
 
 @pytest.mark.parametrize(
     ("header", "sales"),
-    [("sales", "5"), ("sales", "5000000"), ("Turnover (EUR k)", "5000"), ("Sales EUR m", "5")],
+    [
+        ("sales", "5"),
+        ("sales", "5000000"),
+        ("Turnover (EUR k)", "5000"),
+        ("Sales EUR m", "5"),
+        ("Revenue (USDbn)", "0.005"),
+        ("Turnover EURk", "900"),
+    ],
 )
 def test_sales_in_any_unit_earn_the_same_relief(tape, header, sales):
     weight = risk_weights(tape(f"exposure,pd,{header}\n1,0.01,{sales}\n").loans).irb_basel2[0]
@@ -127,6 +134,61 @@ def test_a_total_row_is_dropped_but_a_company_called_total_is_not(tape, foot):
     text = "id,borrower,exposure,rating\n1,Shell,10,A\n2,Total,10,\n3,Total,10,AA\n"
     pd.testing.assert_frame_equal(tape(text + foot).loans, tape(text).loans)
     assert len(tape(text).loans) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "exposures"),
+    [
+        (
+            "id,name,sector,ead,pd\n1,A,x,1,0.01\n2,B,x,2,0.02\n,x Total,,3,0.02\n"
+            "3,C,y,4,0.01\n,y Total,,4,0.01\n,Grand Total,,7,0.01",
+            [1, 2, 4],
+        ),
+        ("name,ead,pd\nA,10.4,0.01\nB,20.4,0.02\nC,30.4,0.03\nTotal,61.3,0.023", [10.4, 20.4, 30.4]),
+        ("name,ead,pd\nTotal,3,0.02\nA,1,0.01\nB,2,0.02\nAverage,1.5,0.015", [1, 2]),
+        ("name,ead,rating\nA,100,A\nTotal Logistics,250,\nB,200,BB\nSum Yee,75,", [100, 250, 200, 75]),
+        ("name,ead,rating\nShell,100,AA\nBP,100,A\nTotal SA,200,AA-", [100, 100, 200]),
+        ("ead,pd\n1,0.01\n1,0.01\n2,0.01", [1, 1, 2]),
+        ("Exposure (%),Drawn (EUR m),Undrawn (EUR k),rating\n100,10,500,A", [10.375]),
+    ],
+)
+def test_exposures_among_totals_and_units(tape, text, exposures):
+    assert tape(text).loans.exposure.tolist() == exposures
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("ead,pd\n1,0.25\n1,0.4", "median PD"),
+        ("ead,rating,LGD %\n1,A,0.45", "read as fractions"),
+        ("ead,rating\n$1,A\n€1,A", "several currencies"),
+        ("ead,rating,term\n1,A,12\n1,A,36", "in months"),
+        ("name,ead,pd\nA,1,0.01\nTotal,5,0.01", "kept as a loan"),
+        ("name,ead,pd\nA,1,0.01\nTotal,5,", "not the sum"),
+    ],
+)
+def test_what_is_probably_wrong_draws_a_warning(tape, text, warning):
+    assert warning in tape(text).warnings[0]
+
+
+def test_blank_names_months_and_the_one_year_pd(tape):
+    loans = tape(
+        "id,borrower,ead,PD (lifetime),PD 12m,Tenor (mths)\nn/a,N/A,1,0.2,0.01,6\nn/a,N/A,1,0.2,0.02,36"
+    ).loans
+    assert (loans.borrower.nunique(), loans.pd.tolist(), loans.maturity.tolist()) == (
+        2,
+        [0.01, 0.02],
+        [0.5, 3],
+    )
+
+
+def test_a_status_column_can_mark_a_default(tape):
+    assert tape("ead,rating,status\n1,B,Watch\n1,B,Default").loans.defaulted.tolist() == [False, True]
+
+
+def test_several_agencies(tape):
+    loans = tape("ead,S&P,Moody's,Fitch\n1,,Caa1,\n1,A,Baa1,\n1,AA,A1,BBB\n1,,,\n1,SD,Ca,CC").loans
+    assert loans.rating.tolist() == ["CCC+", "BBB+", "A+", "NR", "D"]
 
 
 def test_the_gcpm_tape_as_it_stands():

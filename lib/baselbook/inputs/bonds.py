@@ -4,10 +4,14 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
-from baselbook.inputs.cells import Cells, Names, says_percent
+from baselbook.inputs.cells import Cells
+from baselbook.inputs.headers import (
+    Names,
+    says_basis_points,
+    says_percent,
+)
 from baselbook.inputs.ratings import read_rating
 from baselbook.inputs.reader import read_table
 from baselbook.scales import NOTCH_OF
@@ -43,7 +47,7 @@ def _spreads(cells: Cells, header: str) -> pd.Series:
     values = cells.numbers(header)
     if says_percent(header) or cells.text(header).str.endswith("%").any():
         return values / 100
-    if "bp" not in header.lower() and values.abs().max() < 20:
+    if not says_basis_points(header) and values.abs().max() < 20:
         raise cells.table.refuse(
             f"the spreads in {header!r} are too small for basis points. Give them in basis points, "
             "or add the unit to the header: `spread_pct` or `spread_bp`."
@@ -67,8 +71,10 @@ def _column(cells: Cells, field: str, header: str) -> pd.Series:
         return cells.flags(header)
     if field == "date":
         return cells.dates(header)
-    if field in ("maturity", "amount", "managers", "year"):
-        values = cells.numbers(header, 0, 150 if field == "maturity" else np.inf)
+    if field == "maturity":
+        return cells.years(header)
+    if field in ("amount", "managers", "year"):
+        values = cells.numbers(header, 0)
         cells.reject(header, (values == 0) & (field == "amount"), "zero")
         return values
     text = cells.text(header).mask(cells.blank(header))

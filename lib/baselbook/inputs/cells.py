@@ -1,7 +1,7 @@
 """Text cells to numbers, fractions, flags and dates. Nothing ambiguous is guessed."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from dateutil import parser as dates
 
-from baselbook.errors import suggestion
+from baselbook.inputs.headers import periods_a_year, says_basis_points, says_percent
 from baselbook.inputs.reader import Table
 
 BLANKS = ("", "-", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n", "<na>")
@@ -21,64 +21,7 @@ _POINT = rf"[+-]?(?:(?:[0-9]+|{_GROUPED})(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}"
 _COMMA = r"[+-]?(?:(?:[0-9]+|[1-9][0-9]{0,2}(?:\.[0-9]{3})+)(?:,[0-9]*)?|,[0-9]+)" + _EXPONENT
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x", "ja", "wahr", "default", "defaulted"), 1.0)
 _FLAGS |= dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "nein", "falsch", "performing"), 0.0)
-_UNITS = "pct|percent|bps?|usd|eur|gbp|chf|years?|yrs|months|days|m|mn|mm|millions?|k|thousands|bn"
 _SHOWN = 5
-
-
-def header_key(header: str) -> str:
-    """A header without its case, punctuation and units: `PD (%)` is `pd`."""
-    bare = re.sub(r"\(.*?\)|\[.*?\]", "", header.lower())
-    bare = re.sub(rf"(?:[\s_]+(?:in[\s_]+)?[$€£]?(?:{_UNITS}))+\s*$", "", bare)
-    return re.sub(r"[\W_]", "", bare)
-
-
-def says_percent(header: str) -> bool:
-    return bool(re.search(r"%|pct|percent", header.lower()))
-
-
-class Names:
-    """The headers that each field goes by, best first, and the user's own choices."""
-
-    def __init__(self, aliases: Mapping[str, str], chosen: Mapping[str, str] | None = None) -> None:
-        self.aliases = {name: [header_key(name), *words.split()] for name, words in aliases.items()}
-        # Accept {field: header} and {header: field} alike.
-        self.chosen = dict(
-            (key, value) if key in aliases or value not in aliases else (value, key)
-            for key, value in (chosen or {}).items()
-        )
-
-    def recognise(self, header: str) -> str | None:
-        key = header_key(header)
-        for name, wanted in self.chosen.items():
-            if wanted and header_key(wanted) == key:
-                return name
-        return next((name for name, keys in self.aliases.items() if key in keys), None)
-
-    def locate(self, table: Table) -> dict[str, str]:
-        """The header of each field that the table has. A field mapped to nothing is left out."""
-        headers, found = list(table.cells.columns), {}
-        for name, wanted in self.chosen.items():
-            if name not in self.aliases:
-                raise table.refuse(f"there is no field {name!r} to map. {suggestion(name, self.aliases)}")
-            exact = [header for header in headers if header.lower() == wanted.lower()]
-            if wanted and not exact:
-                raise table.refuse(f"there is no column {wanted!r}. {suggestion(wanted, headers)}")
-            if wanted:
-                found[name] = exact[0]
-        for name, keys in self.aliases.items():
-            free = [header for header in headers if header not in found.values()]
-            rivals = sorted(
-                (h for h in free if header_key(h) in keys), key=lambda h: keys.index(header_key(h))
-            )
-            if name in self.chosen or not rivals:
-                continue
-            if len(rivals) > 1 and header_key(rivals[0]) == header_key(rivals[1]):
-                raise table.refuse(f"columns {rivals[0]!r} and {rivals[1]!r} both name {name}. Rename one.")
-            found[name] = rivals[0]
-        for header in found.values():
-            if headers.count(header) > 1:
-                raise table.refuse(f"two columns are called {header!r}. Rename one.")
-        return found
 
 
 def _bare(cells: pd.Series) -> pd.Series:
@@ -148,6 +91,11 @@ class Cells:
             mark = self._file_mark if not proven else proven.pop() if len(proven) == 1 else ""
             if not mark:
                 self.reject(header, either, "the mark may be for decimals or thousands (set `decimal`)")
+            elif not proven:
+                example = f"{text[either].iloc[0]} in column {header!r}"
+                self.table.notes.append(
+                    f"The decimal mark is taken to be {mark!r}, for numbers such as {example}."
+                )
             point &= ~(either & (mark == ","))
         plain = text.str.replace(",", "").where(point)
         if (comma & ~point).any():
@@ -164,6 +112,13 @@ class Cells:
         self.reject(header, values % 1 > 0, "not a whole number")
         return values
 
+    def years(self, header: str) -> pd.Series:
+        """A length of time, which the header may give in months or days."""
+        per_year = periods_a_year(header)
+        if per_year > 1:
+            self.table.notes.append(f"Column {header!r} was turned into years.")
+        return self.numbers(header, 0, 100 * per_year) / per_year
+
     def fractions(self, header: str, percent: bool | None = None) -> pd.Series:
         """Rates in [0, 1]. Unless told, a column is in percent if its header or its size says so."""
         values = self.numbers(header, 0)
@@ -171,7 +126,7 @@ class Cells:
         bare = values[~signed].dropna()
         if percent is None:
             # One stray 45 among fractions is a typing slip, not a change of unit.
-            if re.search(r"(?i)(?<![a-z])bps?(?![a-z])|basis points", header):
+            if says_basis_points(header):
                 self.table.notes.append(f"Column {header!r} was read as basis points.")
                 self.reject(header, values > 10_000, "above 100%")
                 return values / 10_000

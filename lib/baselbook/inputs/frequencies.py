@@ -5,11 +5,28 @@ from pathlib import Path
 
 import pandas as pd
 
-from baselbook.inputs.cells import Cells, Names, header_key
+from baselbook.inputs.cells import Cells
+from baselbook.inputs.headers import (
+    Names,
+    header_key,
+)
 from baselbook.inputs.reader import read_table
 
 _NAMES = Names({"loss": "midpoint lossrate lgd severity"})
-_NOT_BUCKETS = ("", "total", "loss", "range", "rangeofdefaultlosses")
+_NOT_BUCKETS = (
+    "",
+    "total",
+    "grandtotal",
+    "all",
+    "sum",
+    "no",
+    "row",
+    "id",
+    "index",
+    "loss",
+    "range",
+    "rangeofdefaultlosses",
+)
 
 
 def read_frequencies(path: str | Path) -> tuple[pd.DataFrame, list[str]]:
@@ -33,6 +50,7 @@ def read_frequencies(path: str | Path) -> tuple[pd.DataFrame, list[str]]:
     if summary.any():
         table.notes.append(f"Rows from {summary.idxmax()} on were left out as totals and statistics.")
         table.cells = table.cells[~summary]
+    table.notes.append(f"Buckets read: {', '.join(buckets)}.")
     cells = Cells(table)
     cells.require(loss)
     rates = cells.fractions(loss)

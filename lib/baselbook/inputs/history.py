@@ -8,7 +8,13 @@ import numpy as np
 import pandas as pd
 
 from baselbook.errors import InputError
-from baselbook.inputs.cells import Cells, Names, header_key, says_percent
+from baselbook.inputs.cells import Cells
+from baselbook.inputs.headers import (
+    Names,
+    header_key,
+    says_basis_points,
+    says_percent,
+)
 from baselbook.inputs.ratings import read_grade, read_rating
 from baselbook.inputs.reader import read_table
 from baselbook.locations import DATA
@@ -28,6 +34,8 @@ _NAMES = Names(
         "industry": "sector",
     }
 )
+_AS_FRACTIONS = "Default rates were read as fractions."
+_IMPLAUSIBLE = 0.03  # as an average default rate of investment grade
 _WIDE = r"(?i)(.+?)[\s_]*(issuers|obligors|firms|defaults)"
 
 
@@ -81,6 +89,8 @@ def _recognise(header: str) -> object:
 
 def _rates(cells: Cells, headers: list[str]) -> dict[str, pd.Series]:
     """Columns of rates share one unit: if any rate passes 1, all are in percent."""
+    if all(map(says_basis_points, headers)):
+        return {header: cells.fractions(header) for header in headers}
     probe = Cells(cells.table)
     percent = any(
         says_percent(header)
@@ -90,7 +100,7 @@ def _rates(cells: Cells, headers: list[str]) -> dict[str, pd.Series]:
     )
     notes = len(cells.table.notes)
     rates = {header: cells.fractions(header, percent) for header in headers}
-    cells.table.notes[notes:] = [f"Default rates were read as {'percent' if percent else 'fractions'}."]
+    cells.table.notes[notes:] = ["Default rates were read as percent." if percent else _AS_FRACTIONS]
     return rates
 
 
@@ -192,6 +202,13 @@ def read_history(source: str) -> History:
     repeated = rows[rows.duplicated([key for key in ("year", "label", "industry") if key in rows])]
     if len(repeated):
         raise table.refuse(f"{repeated.label.iloc[0]} appears twice in {repeated.year.iloc[0]}.")
+    if (
+        _AS_FRACTIONS in table.notes
+        and (rows[rows.grade.isin(GRADES[:4])].groupby("grade").rate.mean() > _IMPLAUSIBLE).any()
+    ):
+        raise table.refuse(
+            "its investment-grade rates are too high for fractions. If they are in percent, add % to a header."
+        )
     notes = [] if name else table.notes
     if "issuers" not in rows:
         rows["issuers"] = rows.grade.map(_typical_issuers()) / rows.groupby(["year", "grade"]).rate.transform(

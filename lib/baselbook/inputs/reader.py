@@ -189,8 +189,10 @@ def _workbook(path: Path, recognise: Recogniser, wanted: str) -> Table:
     import openpyxl
 
     def shown(cell: Any) -> str:
-        if cell.data_type == "n" and cell.value is not None and re.search(r'%(?!")', cell.number_format):
-            return _text(cell.value * 100.0) + "%"
+        if cell.data_type == "n" and cell.value is not None and "%" in cell.number_format:
+            # A quoted or escaped percent sign is only a label; a bare one multiplies by 100.
+            scaled = "%" in re.sub(r'".*?"|\\.', "", cell.number_format)
+            return _text(cell.value * (100.0 if scaled else 1.0)) + "%"
         return _text(cell.value)
 
     def rows(sheet: Any) -> Iterator[Row]:

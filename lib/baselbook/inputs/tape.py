@@ -9,10 +9,14 @@ import numpy as np
 import pandas as pd
 
 from baselbook.inputs import tape_columns
-from baselbook.inputs.cells import Cells, Names, header_key
-from baselbook.inputs.history import History, read_history
-from baselbook.inputs.ratings import read_rating
-from baselbook.inputs.reader import Table, read_table
+from baselbook.inputs.cells import Cells
+from baselbook.inputs.headers import (
+    Names,
+    header_key,
+)
+from baselbook.inputs.history import BUNDLED, History, read_history
+from baselbook.inputs.reader import read_table
+from baselbook.inputs.tape_totals import drop_totals
 from baselbook.locations import DATA
 from baselbook.scales import DEFAULTED, GRADE_OF, UNRATED
 
@@ -22,7 +26,7 @@ _ALIASES = {
     "exposure": "ead exposureatdefault exposureamount balance outstanding outstandingbalance outstandingamount "
     "currentbalance drawn drawnamount amount loanamount principal notional",
     "rating": "creditrating externalrating sprating sp moodysrating moodys fitchrating fitch grade",
-    "pd": "probabilityofdefault defaultprobability pd1y 1ypd oneyearpd",
+    "pd": "probabilityofdefault defaultprobability pd1y 1ypd pd12m 12mpd pd1 pd12 oneyearpd",
     "id": "loanid facilityid exposureid loannumber loanno loanref reference ref number no",
     "borrower": "borrowerid obligorid counterpartyid customerid borrowername obligor obligorname counterparty "
     "counterpartyname customer client issuer company name",
@@ -37,8 +41,10 @@ _ALIASES = {
     "sales": "annualsales turnover annualturnover revenue revenues annualrevenue",
     "industry": "sector business industrysector",
     "defaulted": "default defaultflag indefault isdefault",
+    "status": "loanstatus",
     "currency": "ccy",
 }
+_UNLESS = dict.fromkeys(("exposure", "undrawn", "sales"), "%|pct|percent|share") | {"pd": "lifetime|cumul"}
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,7 @@ class Tape:
 def read_tape(path: str | Path, options: TapeOptions | None = None) -> Tape:
     """`pd` is NaN only for a loan with neither a rating nor a PD, and `sales` only where they are unknown."""
     options = options or TapeOptions()
-    names = Names(_ALIASES, options.columns)
+    names = Names(_ALIASES, options.columns, _UNLESS)
     table = read_table(
         path, names.recognise, encoding=options.encoding, sheet=options.sheet, keep_totals=True
     )
@@ -86,7 +92,10 @@ def read_tape(path: str | Path, options: TapeOptions | None = None) -> Tape:
             f"it needs {lacking}, and its columns are: {', '.join(table.cells.columns[:30])}. "
             "Name them with -p columns '{exposure: Header, rating: Header}'."
         )
-    _drop_totals(table, found, options.decimal)
+    rating_headers = [found["rating"]] if "rating" in found else []
+    if "rating" not in names.chosen and tape_columns.agency_headers(rating_headers):
+        rating_headers = tape_columns.agency_headers(table.cells)
+    drop_totals(Cells(table, options.decimal), found, warnings)
     cells, history = Cells(table, options.decimal), read_history(options.history)
     if "defaulted" in found and "defaulted" not in names.chosen and not cells.holds_flags(found["defaulted"]):
         notes.append(
@@ -95,38 +104,19 @@ def read_tape(path: str | Path, options: TapeOptions | None = None) -> Tape:
     read = ", ".join(
         name if header.lower() == name else f"{name} ({header})" for name, header in found.items()
     )
-    unused = ", ".join(header or "(no header)" for header in table.cells if header not in found.values())
+    unused = ", ".join(
+        header or "(no header)" for header in table.cells if header not in (*found.values(), *rating_headers)
+    )
     notes.insert(0, f"Columns read: {read}." + (f" Not used: {unused}." if unused else ""))
 
-    loans = _given(cells, found, options, history, warnings)
+    loans = _given(cells, found, rating_headers, options, history, warnings)
     cells.check()
+    notes += [f"{history.name}: {note}" for note in history.notes if options.history not in BUNDLED]
     _assume(loans, options, history, notes, warnings)
     if not 0 < loans.exposure.sum() < 1e300:
         raise table.refuse("its total exposure must be above zero, and finite.")
     ordered = loans[[*COLUMNS, "borrower", "industry", "sales", "seniority", "defaulted"]]
     return Tape(ordered.reset_index(drop=True), history, notes, warnings)
-
-
-def _drop_totals(table: Table, found: Mapping[str, str], decimal: str) -> None:
-    """Drop rows that say Total and are no loan, and a last row that only adds up the others."""
-    cells, text = Cells(table, decimal), table.cells
-    amounts = cells.numbers(found["exposure"])
-    labelled = pd.Series(False, text.index)
-    for _, column in text.items():
-        labelled |= column.str.contains(r"(?i)\b(?:(?:sub)?total[es]?|sum|summe|gesamt)\b")
-    blank = {name: cells.blank(found[name]) for name in ("rating", "pd", "id", "borrower") if name in found}
-    no_risk = blank.get("rating", True) & blank.get("pd", True)
-    totals = labelled & no_risk
-    # A company called Total has an id and a name; a total row has at most one of them.
-    totals &= ~(~blank["id"] & ~blank["borrower"]) if {"id", "borrower"} <= set(blank) else True
-    last, others = text.index[-1], amounts[~totals].iloc[:-1]
-    nameless = len(others) > 1 and all(column[last] for column in blank.values())
-    if (labelled[last] or nameless) and np.isclose(amounts[last], others.sum(), rtol=1e-4):
-        totals[last] = True
-    if totals.any():
-        rows = ", ".join(map(str, text.index[totals][:10]))
-        table.notes.append(f"Rows left out as totals: {totals.sum():,} (row {rows}).")
-        table.cells = text[~totals]
 
 
 def _by_rating(ratings: pd.Series, history: History) -> pd.Series:
@@ -136,7 +126,12 @@ def _by_rating(ratings: pd.Series, history: History) -> pd.Series:
 
 
 def _given(
-    cells: Cells, found: Mapping[str, str], options: TapeOptions, history: History, warnings: list[str]
+    cells: Cells,
+    found: Mapping[str, str],
+    rating_headers: list[str],
+    options: TapeOptions,
+    history: History,
+    warnings: list[str],
 ) -> pd.DataFrame:
     """What the tape says, with NaN where it says nothing."""
     loans = pd.DataFrame(
@@ -144,20 +139,18 @@ def _given(
     )
     cells.require(found["exposure"])
     loans["exposure"] = cells.numbers(found["exposure"], 0)
-    loans["rating"] = (
-        cells.lookup(found["rating"], read_rating, "not a rating") if "rating" in found else UNRATED
-    )
+    loans["rating"] = tape_columns.ratings(cells, rating_headers) if rating_headers else UNRATED
     loans["by_rating"] = _by_rating(loans.rating, history)
     readers = {
         "pd": lambda header: tape_columns.default_probabilities(
             cells, header, options.pd_unit, loans.by_rating, warnings
         ),
-        "lgd": cells.fractions,
-        "ccf": cells.fractions,
-        "undrawn": lambda header: cells.numbers(header, 0),
+        "lgd": lambda header: tape_columns.shares(cells, header, warnings),
+        "ccf": lambda header: tape_columns.shares(cells, header, warnings),
+        "undrawn": lambda header: tape_columns.undrawn(cells, header, found["exposure"]),
         "sales": lambda header: tape_columns.sales_in_millions(cells, header, options.sales_unit),
         "maturity": lambda header: tape_columns.years_to_maturity(
-            cells, header, options.as_of, found.get("as_of"), options.date_order
+            cells, header, options.as_of, found.get("as_of"), options.date_order, warnings
         ),
         "seniority": lambda header: cells.lookup(
             header, tape_columns.seniority, "not senior, secured or subordinated"
@@ -168,16 +161,23 @@ def _given(
     for name, reader in readers.items():
         if name in found:
             loans[name] = reader(found[name])
+    if "status" in found:
+        loans["defaulted"] = loans.defaulted.mask(
+            cells.text(found["status"]).str.fullmatch("(?i)(in )?default(ed)?"), 1
+        )
     if "subordinated" in found:
         loans["seniority"] = loans.seniority.mask(cells.flags(found["subordinated"]) == 1, "subordinated")
     for name in ("id", "borrower", "industry"):
-        loans[name] = cells.text(found[name]) if name in found else ""
+        loans[name] = cells.text(found[name]).mask(cells.blank(found[name]), "") if name in found else ""
     if "id" in found:
         cells.reject(found["id"], loans.id.duplicated(keep=False) & (loans.id != ""), "repeated")
     if header_key(found["exposure"]) in ("ead", "exposureatdefault") and "undrawn" in found:
         loans["undrawn"] = np.nan
         cells.table.notes.append("An EAD already counts undrawn amounts, so they were not added again.")
-    if "currency" in found and cells.text(found["currency"]).str.upper().replace("", None).nunique() > 1:
+    signs = sum(cells.text(found["exposure"]).str.contains(sign, regex=False).any() for sign in "$€£¥")
+    if signs > 1 or (
+        "currency" in found and cells.text(found["currency"]).str.upper().replace("", None).nunique() > 1
+    ):
         warnings.append(
             "The tape names several currencies. Amounts were added up as they stand, unconverted."
         )

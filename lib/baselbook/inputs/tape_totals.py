@@ -1,0 +1,62 @@
+"""Telling a tape's total rows from its loans, one of which may be to a company called Total."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from baselbook.inputs.cells import Cells
+
+_TOTAL = r"(?:(?:sub-?)?total[es]?|sum|summe|gesamt)"
+_MENTION = rf"(?i)\b{_TOTAL}\b"
+# "Total", "Retail total" and "Total loans (EUR)", but not "Total Logistics Ltd".
+_LABEL = rf"(?i)(?:.*\s)?{_TOTAL}(?: (?:loans|exposures?|portfolio|book|ead))?\s*(?::|\(.*\))?"
+_AVERAGE = r"(?i)(?:weighted )?(?:average|avg\.?|mean):?"
+_ROUNDING = 0.01  # how far a total of rounded amounts may be from their sum
+
+
+def drop_totals(cells: Cells, found: Mapping[str, str], warnings: list[str]) -> None:
+    """Drop totals, subtotals and averages from the table, and warn of rows that may be either."""
+    text, amounts = cells.table.cells, cells.numbers(found["exposure"])
+    filled = {name: ~cells.blank(found[name]) for name in ("rating", "pd", "id", "borrower") if name in found}
+    nothing = pd.Series(False, text.index)
+    rated, has_pd, has_id, named = (filled.get(name, nothing) for name in ("rating", "pd", "id", "borrower"))
+
+    def anywhere(pattern: str, whole: bool) -> pd.Series:
+        tests = (
+            column.str.fullmatch(pattern) if whole else column.str.contains(pattern)
+            for _, column in text.items()
+        )
+        # A loan has both an id and a name; a total has its label in at most one of them.
+        return pd.concat(tests, axis="columns").any(axis="columns") & ~(has_id & named)
+
+    mention, label, average = (
+        anywhere(_MENTION, False),
+        anywhere(_LABEL, True),
+        anywhere(_AVERAGE, True) & ~rated,
+    )
+    nameless = ~(rated | has_id | named)
+    suspect = label | (mention & ~rated)
+    # An unlabelled total can be known only by its place and its amount.
+    suspect.iloc[-1] |= (
+        len(text) > 2 and nameless.iloc[-1] and (not has_pd.iloc[-1] or (has_id | named).any())
+    )
+    loans = amounts.mask(suspect | average, 0).fillna(0)
+    since_last = loans.groupby(suspect.shift(fill_value=False).cumsum()).cumsum()
+    adds_up = np.isclose(amounts, since_last, rtol=_ROUNDING) | np.isclose(
+        amounts, loans.sum(), rtol=_ROUNDING
+    )
+    totals = average | (suspect & adds_up) | (label & ~rated & ~has_pd)
+
+    def rows(which: pd.Series) -> str:
+        return ", ".join(map(str, text.index[which][:10])) + (" and others" if which.sum() > 10 else "")
+
+    if totals.any():
+        cells.table.notes.append(f"Left out as totals or averages: row {rows(totals)}.")
+        cells.table.cells = text[~totals]
+    if (unsure := label & totals & ~adds_up & amounts.notna()).any():
+        warnings.append(f"Row {rows(unsure)} was left out as a total, but is not the sum of the loans read.")
+    if (unsure := label & ~totals).any():
+        warnings.append(
+            f"Row {rows(unsure)} says total but is no sum of other rows, so it was kept as a loan."
+        )
