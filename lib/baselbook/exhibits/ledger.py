@@ -150,6 +150,8 @@ class Ledger:
         """Judge one claim of the text. A statement is 1 if true and 0 if not."""
         claim = self.paper.claims.loc[key]
         published, computed = float(claim["published"]), float(computed)
+        if verdict == "close":  # A loose "about" and the band do not add up.
+            slack = max(0.0, slack - self._rounding(key))
         tolerance = self._rounding(key) + slack
         holds = self.agrees(key, computed, slack=slack)
         if verdict not in ("match", "close"):
