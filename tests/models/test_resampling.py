@@ -110,7 +110,7 @@ def test_one_seed_one_result_whatever_the_threads_or_other_severities(database):
         ({"industry_limit": 0.02}, "39 industries cannot fill"),
         ({"loans": 19}, "39 industries cannot fill"),
         ({"borrower_limit": 1e-6}, "ran dry"),
-        ({"mix": (0, 0, 0, 1), "size": 8000}, "ran dry.* B loans of 1970"),
+        ({"mix": (0, 0, 0, 1), "size": 8000}, "ran dry: the (540 B loans of 1970|510 B loans of 1979)"),
     ],
 )
 def test_what_cannot_be_met_is_an_error(database, changes, cause):

@@ -7,9 +7,9 @@ import threading
 import time
 import warnings
 import zipfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +58,16 @@ def _run_there(
             for path in staging.rglob("*"):
                 archive.write(path, path.relative_to(staging))
         return packed.getvalue()
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Dask's many loggers each print a traceback for a trouble that we report in a line."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _connect(address: str) -> Client:
@@ -135,13 +145,7 @@ def _dispatch(client: Client, jobs: Sequence[Job], at_once: int | None) -> Resul
 
 def run_on_cluster(jobs: Sequence[Job], address: str, at_once: int | None = None) -> Results:
     """As `run_locally`. Dask gives a lost worker's jobs to another."""
-    for name in (
-        "distributed",
-        "tornado",
-        "asyncio",
-    ):  # They log a traceback for each trouble that we report.
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    with _connect(address) as client:
+    with _quiet(), _connect(address) as client:
         _check_workers(client)
         try:
             yield from _dispatch(client, jobs, at_once)
