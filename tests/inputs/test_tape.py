@@ -149,6 +149,7 @@ def test_a_total_row_is_dropped_but_a_company_called_total_is_not(tape, foot):
         ("name,ead,rating\nA,100,A\nTotal Logistics,250,\nB,200,BB\nSum Yee,75,", [100, 250, 200, 75]),
         ("name,ead,rating\nShell,100,AA\nBP,100,A\nTotal SA,200,AA-", [100, 100, 200]),
         ("ead,pd\n1,0.01\n1,0.01\n2,0.01", [1, 1, 2]),
+        ("id,ead,pd,quality\na,1,0.01,Good\nb,5,0.02,Average", [1, 5]),
         ("Exposure (%),Drawn (EUR m),Undrawn (EUR k),rating\n100,10,500,A", [10.375]),
     ],
 )

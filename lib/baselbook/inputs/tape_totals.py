@@ -1,5 +1,6 @@
 """Telling a tape's total rows from its loans, one of which may be to a company called Total."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -35,6 +36,9 @@ def drop_totals(cells: Cells, found: Mapping[str, str], warnings: list[str]) -> 
         anywhere(_LABEL, True),
         anywhere(_AVERAGE, True) & ~rated,
     )
+    # "Average" may also be a loan's quality, so it marks a row only as its first cell.
+    for row, values in text[average].iterrows():
+        average[row] = bool(re.fullmatch(_AVERAGE, next(filter(None, values))))
     nameless = ~(rated | has_id | named)
     suspect = label | (mention & ~rated)
     # An unlabelled total can be known only by its place and its amount.
