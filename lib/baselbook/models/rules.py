@@ -10,7 +10,7 @@ import pandas as pd
 
 from baselbook.models import irb
 from baselbook.models.checks import Floats
-from baselbook.scales import BUCKET_OF, BUCKETS, RATINGS, UNRATED
+from baselbook.scales import BUCKET_OF, BUCKETS, UNRATED
 
 UNRATED_WEIGHT = 1.0
 SME_SALES = 50  # million
@@ -40,11 +40,11 @@ class Standardised(Rule):
 
     def weights(self, loans: pd.DataFrame) -> Floats:
         table = dict(zip(BUCKETS, self.by_bucket, strict=True))
-        by_rating = np.array(
-            [table[BUCKET_OF[rating]] if rating != UNRATED else UNRATED_WEIGHT for rating in RATINGS]
-        )
+        by_rating = {rating: table[bucket] for rating, bucket in BUCKET_OF.items()} | {
+            UNRATED: UNRATED_WEIGHT
+        }
         codes, ratings = pd.factorize(loans.rating)
-        weights = by_rating[[RATINGS.index(rating) for rating in ratings]][codes]
+        weights = np.array([by_rating[rating] for rating in ratings], dtype=float)[codes]
         weights[(loans.rating == UNRATED) & (loans.sales <= SME_SALES)] = self.unrated_sme
         if self.subordinated is not None:
             weights[loans.seniority == "subordinated"] = self.subordinated
@@ -67,9 +67,8 @@ class OneFactor(Rule):
     """A defaulted loan has a PD of 1. Where expected loss is deducted, that leaves it no weight."""
 
     curve: irb.Curve
-    unsecured_lgd_floor: float = (
-        0.0  # Floors for secured loans depend on collateral, which a tape does not give.
-    )
+    # Floors for secured loans depend on collateral, which a tape does not give.
+    unsecured_lgd_floor: float = 0.0
 
     def lgd(self, loans: pd.DataFrame) -> pd.Series:
         return loans.lgd.where(loans.seniority == "secured", loans.lgd.clip(lower=self.unsecured_lgd_floor))
