@@ -17,6 +17,7 @@ from baselbook.inputs._reader.vocabulary import WORDS, meaning, says
 from baselbook.inputs._tape.total_rows import find_totals
 from baselbook.models._checks import Floats
 from baselbook.models.banks._loop import FILLED, Kind, Pool, draw_designs
+from baselbook.models.banks.databases import Databases
 from baselbook.models.banks.portfolio import Portfolio, batches, ran_dry
 from baselbook.models.banks.records import BANK_GRADES, UNITS, Assumptions, Integers, Severity, replicate
 from baselbook.threads import in_threads
@@ -158,6 +159,12 @@ def resample(
 
     in_threads(draw, batches(chosen, counts, rng), threads)
     return losses
+
+
+def enough_replication(
+    cohorts: pd.DataFrame, loans: Sequence[float], least: Sequence[int]
+) -> tuple[int, ...]:
+    return Databases(cohorts, Assumptions())._enough_replication(loans, least)
 
 
 def agency_headers(headers: Iterable[str]) -> list[str]:

@@ -7,12 +7,12 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from baselbook._compat.retired import build_database
+from baselbook._compat.retired import build_database, enough_replication
 from baselbook.errors import InfeasibleError, InputError
 from baselbook.inputs.history import read_history
 from baselbook.models.banks import Bank, Databases, Study
 from baselbook.models.banks.portfolio import Portfolio
-from baselbook.models.banks.records import Assumptions, Severity, enough_replication, pooled, worst_years
+from baselbook.models.banks.records import Assumptions, Severity, pooled, worst_years
 from plain_resampling import plain_losses, plain_pools
 
 COHORTS = read_history("moodys").between(1970, 1998).cohorts

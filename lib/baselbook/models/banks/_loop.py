@@ -96,9 +96,10 @@ def _pick(runs: Any, deals: Any, state: Any, offers: Offers) -> Any:
     Drawing only from unfilled grades is the same as drawing from all and rejecting those of a full grade.
     """
     first, length, gap, total = runs
+    dropped = uint64(24) + (total >> uint64(24))  # so that the product below fits in 64 bits
     for offer in range(_OFFERS):
         state, bits = _next_random(state)
-        pick = ((bits >> uint64(24)) * total) >> uint64(40)
+        pick = ((bits >> dropped) * total) >> (uint64(64) - dropped)
         pick += first + gap * uint64(pick >= length)
         offers.record[offer] = pick
         offers.size[offer], offers.industry[offer] = _dealt(deals[0], pick), _dealt(deals[1], pick)
@@ -277,6 +278,7 @@ def draw_designs(pool: Pool, databases: Any, kind: Kind, designs: Any, seed: Any
     spare = np.empty(empty.size + LANES, whole)
     first = -spare.ctypes.data // spare.itemsize % LANES  # so that each block of lanes sits in one cache line
     room, dry = spare[first : first + empty.size].reshape(empty.shape), np.full(count, FILLED)
-    merged = {name: getattr(pool, name) % kind.industries for name in ("industries", "distressed")}
+    listed = {name: getattr(pool, name) for name in ("industries", "distressed")}
+    merged = {name: own % kind.industries for name, own in listed.items() if (own >= kind.industries).any()}
     _fill(pool._replace(**merged), databases, empty, room, kind, np.uint64(seed), losses, dry)
     return dry

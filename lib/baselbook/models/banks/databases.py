@@ -33,10 +33,15 @@ from baselbook.threads import in_threads
 # The stocks of values: evenly spaced quantiles. Powers of two, so that an odd stride visits them all.
 _SIZES, _INDUSTRIES, _LGDS = 2**16, 2**13, 2**11
 _EVEN_STRIDE = 5063  # the golden section of the sorted industries: each grade gets their true shares
-_EVEN_PART, _FEWEST = (
-    0.2,
-    10,
-)  # a year keeps this part of an even share, and this many iterations if it had them
+# A year keeps this part of an even share, and this many iterations if it had them.
+_EVEN_PART, _FEWEST = 0.2, 10
+_TRIALS = 50  # In a year with no credit event every loss is zero. So few draws show that the pool is enough.
+
+
+def _may_lose(pool: Pool, held: NDArray[np.bool_]) -> bool:
+    """Whether a credit event can befall any loan of the grades that are `held`."""
+    grades = np.split(pool.codes, pool.starts[1:-1])
+    return any((codes & 1).any() for codes, is_held in zip(grades, held, strict=True) if is_held)
 
 
 class Draws(NamedTuple):
@@ -133,11 +138,20 @@ class Databases:
         return pools
 
     @cached_property
-    def _rates(self) -> Floats:
-        """Default rates, with a row a year and a column a grade."""
+    def _cells(self) -> tuple[Floats, Floats]:
+        """Issuers and default rates, with a row a year and a column a grade. Issuers are infinite if not known."""
         cells = pooled(self.cohorts).groupby(["year", "grade"])[["issuers", "defaults"]].sum()
-        rates = (cells.defaults / cells.issuers).unstack().reindex(columns=range(len(BANK_GRADES)))
-        return rates.fillna(0).to_numpy()
+        issuers, rates = (
+            each.unstack().reindex(columns=range(len(BANK_GRADES)))
+            for each in (cells.issuers, cells.defaults / cells.issuers)
+        )
+        return issuers.fillna(np.inf).to_numpy(), rates.fillna(0).to_numpy()
+
+    def _enough_replication(self, loans: Sequence[float], least: Sequence[int]) -> tuple[int, ...]:
+        """Factors, no less than `least`, that make each year's pool five times the `loans` drawn from a grade."""
+        issuers, _ = self._cells
+        needed = np.ceil(5 * np.asarray(loans) / issuers.min(axis=0))
+        return tuple(np.maximum(needed, least).astype(int).tolist())
 
     def _records(self, replication: Sequence[int]) -> Records:
         if (key := ("records", *replication)) not in self._known:
@@ -146,7 +160,8 @@ class Databases:
 
     def _needs(self, portfolios: Sequence[Portfolio], chosen: Integers) -> Floats:
         """Each year's share of the defaults that these portfolios expect, on average over the portfolios."""
-        expected = self._rates[chosen] @ np.array([each.mix for each in portfolios]).T + 1e-12
+        _, rates = self._cells
+        expected = rates[chosen] @ np.array([each.mix for each in portfolios]).T + 1e-12
         return (expected / expected.sum(axis=0)).mean(axis=1)
 
     def resample(
@@ -200,17 +215,19 @@ class Databases:
 
         def draw(batch: tuple[int, slice, np.uint64]) -> dict[int, InfeasibleError]:
             (year, rows, stream), errors = batch, {}
+            pool, loans = pools[year], np.diff(pools[year].starts)
             for kind, designs in alike.items():
+                targets = {number: design[: len(loans)] for number, design in designs.items()}
+                # Those that take longest to fill go together, so that the other blocks of lanes end early.
+                order = sorted(designs, key=lambda number: -(targets[number] / loans.clip(1)).max())
                 part = np.zeros((rows.stop - rows.start, len(designs), len(severities)))
-                dry = draw_designs(
-                    pools[year], database[rows], kind, np.array([*designs.values()]), stream, part
-                )
-                losses[rows, list(designs)] = part
-                for number, grade in zip(designs, dry, strict=True):
+                drawn = part if _may_lose(pool, np.any([*targets.values()], axis=0)) else part[:_TRIALS]
+                ordered = np.array([designs[number] for number in order])
+                dry = draw_designs(pool, database[rows], kind, ordered, stream, drawn)
+                losses[rows, order] = part
+                for number, grade in sorted(zip(order, dry, strict=True)):
                     if grade != FILLED:
-                        errors[number] = ran_dry(
-                            records.years[year], grade, np.diff(pools[year].starts)[grade]
-                        )
+                        errors[number] = ran_dry(records.years[year], grade, loans[grade])
             return errors
 
         for errors in in_threads(draw, batches(chosen, counts, rng), threads):

@@ -171,17 +171,6 @@ def worst_years(cohorts: pd.DataFrame, count: int) -> list[int]:
     return sorted((sums.defaults / sums.issuers).nlargest(count).index.tolist())
 
 
-def enough_replication(
-    cohorts: pd.DataFrame, loans: Sequence[float], least: Sequence[int]
-) -> tuple[int, ...]:
-    """Factors, no less than `least`, that make each year's pool five times the `loans` drawn from a grade."""
-    smallest = pooled(cohorts).groupby(["grade", "year"]).issuers.sum().groupby("grade").min()
-    needed = np.ceil(
-        5 * np.asarray(loans) / smallest.reindex(range(len(BANK_GRADES))).fillna(np.inf).to_numpy()
-    )
-    return tuple(np.maximum(needed, least).astype(int).tolist())
-
-
 def _ranks(counts: Integers) -> Integers:
     """0 to count - 1 for each count, end to end."""
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)

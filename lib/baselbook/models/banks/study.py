@@ -13,7 +13,7 @@ from baselbook.errors import InfeasibleError
 from baselbook.models._checks import Floats
 from baselbook.models.banks.databases import Databases, Draws
 from baselbook.models.banks.portfolio import Portfolio
-from baselbook.models.banks.records import Integers, Severity, enough_replication
+from baselbook.models.banks.records import Integers, Severity
 from baselbook.models.tails import Estimate, WeightedTail
 
 LEVELS = {"95": 0.95, "99": 0.99, "99.5": 0.995, "99.9": 0.999}
@@ -145,7 +145,7 @@ class Study:
         """The factors that make every pool five times what any of these banks draws from it."""
         mean_loan = self.databases.assumptions.mean_loan
         most = np.max([bank.portfolio.loans_by_grade(mean_loan) for bank in banks], axis=0)
-        return enough_replication(self.databases.cohorts, most, self.least_replication)
+        return self.databases._enough_replication(most, self.least_replication)
 
     def _draw(self, portfolios: Sequence[Portfolio], severities: Sequence[Severity], setting: Any) -> Draws:
         (replication, years), key = setting, (*portfolios, *severities, setting)
