@@ -51,4 +51,5 @@ $(READY): pyproject.toml requirements.txt
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt uv \
 		&& $(UV) pip install --python $(BIN)/python --compile-bytecode $(PINS) \
 		|| $(BIN)/python -m pip install $(PINS)
+	$(BIN)/python -m compileall -q lib
 	touch $@

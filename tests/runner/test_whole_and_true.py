@@ -12,7 +12,7 @@ import pytest
 import baselbook as library
 from baselbook import cli
 from baselbook.runner._kernels import launch
-from support import ORDINARY, baselbook, plain_notebook, printed
+from support import ORDINARY, baselbook, outputs_of, plain_notebook, printed
 
 
 def ran(notebook, folder, *more, **options):
@@ -164,3 +164,17 @@ print("loss", 6 * 7, "<b>", flush=True)
 out.send({"method": "update", "state": {"msg_id": ""}})"""
     text, _, page, _ = ran(plain_notebook(tmp_path / "mine.ipynb", cell, later), tmp_path)
     assert not text and "loss 42 &lt;b&gt;" in page and "interactive output" in page
+
+
+@pytest.mark.skipif(
+    sys.platform == "win32", reason="Jupyter catches file descriptors on Linux and macOS alone."
+)
+def test_what_a_subprocess_or_a_c_library_prints_stays_with_its_cell(tmp_path):
+    # PyDLL keeps the interpreter's lock, so Jupyter's own thread has the least chance to read in time.
+    ways = ['libc.write(1, b"{0:03}\\n", 4)', 'os.system("echo {0:03} >&2")', 'os.write(1, b"{0:03}\\n")']
+    cells = [f"_ = {ways[number % 3].format(number)}" for number in range(150)]
+    split = '_ = os.write(1, ("a" + "é" * 100_000).encode())'
+    opening = "import ctypes, os, sys; libc = ctypes.PyDLL(None); sys.setswitchinterval(1)"
+    ran(plain_notebook(tmp_path / "loud.ipynb", opening, *cells, split), tmp_path)
+    texts = ["".join(part.text for part in cell) for cell in outputs_of(tmp_path / "outputs", "loud")]
+    assert texts == ["", *(f"{number:03}\n" for number in range(150)), "a" + "é" * 100_000]

@@ -25,8 +25,14 @@ SHUTDOWN_SECONDS = 15  # for a notebook's threads and `atexit` handlers, before 
 # macOS system libraries are not safe to fork.
 _FORKS = sys.platform == "linux" and os.environ.get(FORK_VARIABLE) != "0"
 _CONTEXT: Any = multiprocessing.get_context("forkserver" if _FORKS else "spawn")
-# What was meant for the worker, or for a Jupyter kernel from which we were called.
-_NOT_INHERITED = ("PYTHONSAFEPATH", "JPY_PARENT_PID", "JPY_INTERRUPT_EVENT", "JPY_SESSION_NAME")
+# What was meant for the worker, or for a Jupyter kernel or a test from which we were called.
+_NOT_INHERITED = (
+    "PYTHONSAFEPATH",
+    "JPY_PARENT_PID",
+    "JPY_INTERRUPT_EVENT",
+    "JPY_SESSION_NAME",
+    "PYTEST_CURRENT_TEST",
+)
 
 
 def warm_up(modules: Iterable[str] = ()) -> None:
@@ -34,7 +40,7 @@ def warm_up(modules: Iterable[str] = ()) -> None:
     if _FORKS:
         from multiprocessing import forkserver
 
-        _CONTEXT.set_forkserver_preload([*modules, f"{__package__}.preload"])
+        _CONTEXT.set_forkserver_preload([f"{__package__}.preload", *modules])
         forkserver.ensure_running()
 
 
@@ -45,6 +51,8 @@ def _serve(connection_file: str, variables: dict[str, str], steps: Iterable[Call
         parent.join()
         os._exit(1)
 
+    gc.freeze()  # Otherwise the collector would touch, and so copy, every page that we share with the server.
+    gc.enable()
     threading.Thread(target=die_with_parent, daemon=True).start()
     os.environ.update(variables)
     for name in _NOT_INHERITED:
@@ -55,24 +63,14 @@ def _serve(connection_file: str, variables: dict[str, str], steps: Iterable[Call
     if random := sys.modules.get("numpy.random"):
         random.seed()
 
-    import zmq
-    from ipykernel.kernelapp import IPKernelApp
+    from baselbook.runner._kernels.application import initialised
 
-    class Kernel(IPKernelApp):
-        def init_iopub(self, context: Any) -> None:
-            context.setsockopt(zmq.SNDHWM, 0)  # A full queue would drop output.
-            super().init_iopub(context)
-
-    kernel = Kernel.instance()
-    kernel.initialize(
-        ["-f", connection_file, "--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
-    )
+    kernel = initialised(connection_file)
     for step in steps:
         step()
     kernel.start()
-    if (
-        control := kernel.control_thread
-    ):  # Were it still flushing as the output's thread stops, it would wait 10 s.
+    # Were it still flushing as the output's thread stops, it would wait 10 s.
+    if control := kernel.control_thread:
         control.stop()
         control.join()
     _finish()

@@ -1,15 +1,16 @@
 """What the fork server imports once, so that no kernel has to."""
 
 import gc
+from importlib import import_module
+
+gc.disable()  # Imports leave little to collect, and looking for it takes a fifth of their time.
 
 # Never matplotlib_inline's backend: it shows charts only in the shell that is running when it is imported.
-import ipykernel.debugger
-import ipykernel.kernelapp  # noqa: F401
-import matplotlib.backends.backend_svg  # noqa: F401
-import scipy.special  # noqa: F401
-import seaborn  # noqa: F401
-
-from baselbook.runner._kernels import failures, launch, user_files  # noqa: F401
-
-# Otherwise each kernel's collector would touch, and so copy, every page that it shares with the server.
-gc.freeze()
+for _name in (
+    "ipykernel.debugger",
+    "matplotlib.backends.backend_svg",
+    "scipy.special",
+    "seaborn",
+    *(f"{__package__}.{own}" for own in ("application", "failures", "launch", "user_files")),
+):
+    import_module(_name)

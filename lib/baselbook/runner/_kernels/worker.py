@@ -63,11 +63,13 @@ def serve(scratch: str, modules: Iterable[str] = ()) -> None:
     threading.Thread(target=_listen, args=(lines, requests), daemon=True).start()
     if sys.platform != "win32":
         threading.Thread(target=_watch, args=(os.getppid(),), daemon=True).start()
-    # If it finds this package, jsonschema spends over a second on a grammar that no notebook needs.
-    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
+    # If they find these, jsonschema spends over a second on a grammar, and papermill loads a Hadoop client.
+    sys.modules.update(dict.fromkeys(("rfc3987_syntax", "pyarrow")))  # type: ignore[arg-type]
+    gc.disable()
     from baselbook.runner._kernels.execute import execute
 
     gc.freeze()  # Otherwise each full collection walks through all that was imported.
+    gc.enable()
 
     def send(**event: Any) -> None:
         print(json.dumps(event), file=events)
@@ -84,7 +86,7 @@ def serve(scratch: str, modules: Iterable[str] = ()) -> None:
             except Exception as error:  # One job's trouble is that job's failure, not the worker's.
                 failure = Failure(f"{type(error).__name__}: {error}", refused=isinstance(error, InputError))
             os.chdir(os.path.abspath(os.sep))  # Windows cannot remove a folder that a process is in.
-            with suppress(OSError):  # The log holds what the notebook's own processes printed.
+            with suppress(OSError):  # The log may hold what the notebook's own processes printed.
                 os.ftruncate(2, os.lseek(2, 0, os.SEEK_SET))
             send(failure=failure and asdict(failure))
     _leave()
