@@ -13,6 +13,7 @@ DATA = _ROOT / "data"
 # Environment variables that the runner sets for a kernel.
 NOTEBOOK_VARIABLE = "BASELBOOK_NOTEBOOK"
 OUTPUT_VARIABLE = "BASELBOOK_OUTPUT"
+CHARTS_VARIABLE = "BASELBOOK_CHARTS"  # a folder in which charts wait, named by what they show
 PAGES_VARIABLE = "BASELBOOK_PAGES"  # "0" when nobody will see the charts or the page
 PROGRESS_VARIABLE = "BASELBOOK_PROGRESS"
 THREADS_VARIABLE = "BASELBOOK_THREADS"

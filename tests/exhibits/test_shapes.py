@@ -1,9 +1,12 @@
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 
 from baselbook.exhibits import charts
+from baselbook.exhibits.choices import Claim
 from baselbook.exhibits.shapes import Bars, Dots, Lines, Swarm
+from baselbook.locations import CHARTS_VARIABLE
 
 OURS = pd.DataFrame({"x": [1.0, 2, 3], "y": [4.0, np.nan, 6]}, index=["a", "b", "$c$"])
 
@@ -40,3 +43,33 @@ def test_a_swarm_keeps_each_dot_at_its_value_and_in_its_row():
     values = pd.Series(np.random.default_rng(0).normal(size=200), ["a", "b"] * 100)
     points = drawn(Swarm(values)).lines[0].get_xydata()
     assert list(points[:, 0]) == list(values) and list(points[:, 1].round()) == [0, 1] * 100
+
+
+def test_a_lent_chart_serves_only_for_the_very_same_shape_and_style(tmp_path, monkeypatch):
+    class Own(Bars):
+        pass
+
+    def is_reused(shape):
+        for used in tmp_path.glob("*.svg"):  # as the runner lends them, but marked
+            used.rename(used.with_suffix("")).write_bytes(b"lent")
+        return charts._drawn(shape) == b"lent"
+
+    def claim(limit):
+        return Claim(
+            "Small", lambda rule: rule(2), choices={"rule": {"x": lambda x: x}}, holds=lambda x: x < limit
+        )
+
+    monkeypatch.setenv(CHARTS_VARIABLE, str(tmp_path))
+    charts.use_theme()
+    others = [
+        Dots(OURS),
+        Bars(OURS + 1e-12),
+        Bars(OURS.rename({"a": "z"})),
+        Bars(OURS, digits=1),
+        claim(3),
+        claim(1),
+    ]
+    assert not any(map(is_reused, [Bars(OURS), *others, Own(OURS), Own(OURS)]))
+    assert is_reused(Bars(OURS)) and is_reused(claim(3))
+    with matplotlib.rc_context({"font.size": 14}):
+        assert not is_reused(Bars(OURS))

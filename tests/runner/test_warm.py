@@ -6,13 +6,17 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import mkdtemp
 
+import nbformat
 import psutil
 import pytest
 
 import baselbook
+from baselbook.locations import CHARTS_VARIABLE, find_notebook
 from baselbook.runner import job
-from baselbook.runner._kernels import pool
+from baselbook.runner._kernels import last_charts, pool
 from support import all_gone, wait_for, write_notebook
 
 WORK = """import multiprocessing, pandas
@@ -124,3 +128,29 @@ sys.stdin.read()"""
         family = [worker, *worker.children(recursive=True)]
         process.kill()
         wait_for(lambda: all_gone(family), 30)
+
+
+def test_a_warm_call_with_other_values_gives_the_page_of_a_cold_one(tmp_path):
+    before, warm = baselbook.run("fdic"), baselbook.run("fdic", lgd=0.3, since=2005)
+    assert not list(pool._warm[-1]._scratch.rglob("charts"))
+    program = "import baselbook; baselbook.run('fdic', lgd=0.3, since=2005, out='cold')"
+    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
+    cold = baselbook.load(tmp_path / "cold", "fdic")
+    assert (
+        warm.charts == cold.charts and warm.page == cold.page and warm.record["found"] == cold.record["found"]
+    )
+    assert warm.charts["chart_2"] != before.charts["chart_2"] and warm.charts["book"] == before.charts["book"]
+
+
+def test_only_our_own_notebooks_are_lent_charts_and_none_that_came_with_a_warning(demo, tmp_path):
+    def lent_after(*outputs):
+        first, second = (Path(mkdtemp(dir=tmp_path)) for _ in range(2))
+        folder = Path(last_charts.lend(find_notebook("fdic"), first)[CHARTS_VARIABLE])
+        (folder / "used.svg").write_text("<svg/>")
+        (folder / "unused").write_text("<svg/>")
+        last_charts.keep(nbformat.from_dict({"cells": [{"outputs": outputs}]}), first)
+        assert last_charts.lend(demo, second) == {}
+        return os.listdir(last_charts.lend(find_notebook("fdic"), second)[CHARTS_VARIABLE])
+
+    assert lent_after({"name": "stdout"}) == ["used"]
+    assert lent_after({"name": "stderr"}) == []

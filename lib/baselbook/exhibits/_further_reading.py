@@ -6,15 +6,14 @@ from functools import cache
 from html import escape
 from typing import Any
 
-import yaml
-
 from baselbook.errors import InputError, suggestion
+from baselbook.inputs.published import _read_yaml
 from baselbook.locations import DATA
 
 
 @cache
 def _entries(name: str) -> dict[str, Any]:
-    return yaml.safe_load((DATA / f"{name}.yaml").read_text(encoding="utf-8"))
+    return _read_yaml(DATA / f"{name}.yaml")
 
 
 def _uses(prose: str, spelling: str) -> bool:

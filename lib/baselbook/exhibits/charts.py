@@ -1,12 +1,20 @@
 """One colour-blind-safe seaborn theme, and figures as SVG."""
 
+import hashlib
 import io
+import os
+import pickle
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import seaborn as sns
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+
+from baselbook.locations import CHARTS_VARIABLE
 
 # Okabe and Ito's palette, less the yellow that vanishes on white.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777"]
@@ -40,6 +48,23 @@ def svg(figure: Figure) -> bytes:
         figure.set_layout_engine(None)
     figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
     return buffer.getvalue()
+
+
+def _drawn(shape: Any) -> bytes:
+    """A shape as SVG. The runner may hold the very same chart from its last run."""
+    kept = None
+    if (folder := os.environ.get(CHARTS_VARIABLE)) and type(shape).__module__.startswith(f"{__package__}."):
+        # Equal pickles mean equal contents. The reverse may fail, which costs only a drawing.
+        content = pickle.dumps((shape, WIDTH, PALETTE, dict.copy(rcParams)))
+        kept = Path(folder, hashlib.sha256(content).hexdigest())
+        with suppress(FileNotFoundError):
+            return kept.replace(kept.with_suffix(".svg")).read_bytes()
+    figure, ax = new_figure(shape.height)
+    shape.draw(ax)
+    image = svg(figure)
+    if kept:
+        kept.with_suffix(".svg").write_bytes(image)
+    return image
 
 
 def log_scale(ax: Axes, which: str = "y", steps: tuple[int, ...] = (1,)) -> None:

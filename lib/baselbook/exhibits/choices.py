@@ -64,16 +64,17 @@ class Claim:
         if unknown := {name for group in together or () for name in group} - set(choices):
             raise ValueError(f"`together` names {sorted(unknown)}, which are not among the choices.")
         self.text, self.axis, self.reference, self.digits, self.log = text, axis, reference or {}, digits, log
-        self._options = {
+        options = {
             name: {str(label): item for label, item in own.items()}
             if isinstance(own, Mapping)
             else {str(item): item for item in own}
             for name, own in choices.items()
         }
+        self._options = {name: list(own) for name, own in options.items()}  # their labels
         rows = []
         for labels in dict.fromkeys(self._combinations(together)):
             chosen = dict(zip(self._options, labels, strict=True))
-            found = measure(**{name: self._options[name][label] for name, label in chosen.items()})
+            found = measure(**{name: options[name][label] for name, label in chosen.items()})
             value, verdict = found if isinstance(found, tuple) else (found, None)
             if pd.isna(value):
                 continue
@@ -87,13 +88,11 @@ class Claim:
     def _combinations(self, together: Sequence[Sequence[str]] | None) -> Iterator[tuple[str, ...]]:
         names = list(self._options)
         for group in [names] if together is None else [*([name] for name in names), *together]:
-            yield from product(
-                *(list(own)[: None if name in group else 1] for name, own in self._options.items())
-            )
+            yield from product(*(own[: None if name in group else 1] for name, own in self._options.items()))
 
     @property
     def _is_own(self) -> pd.Series:
-        firsts = pd.Series({name: next(iter(own)) for name, own in self._options.items()})
+        firsts = pd.Series({name: own[0] for name, own in self._options.items()})
         return self.rows[firsts.index].eq(firsts).all(axis="columns")
 
     @property
@@ -145,8 +144,11 @@ class Claim:
     @property
     def deciding(self) -> str:
         """The choice that most often turns the verdict; empty unless the verdict is `depends`."""
-        flips = self.swings("holds")[self.swings().index]  # Of equals, the one that moves the value most.
-        return flips.idxmax() if self.verdict == "depends" else ""
+        if self.verdict != "depends":
+            return ""
+        return self.swings("holds")[
+            self.swings().index
+        ].idxmax()  # Of equals, the one that moves the value most.
 
     @property
     def height(self) -> float:
@@ -192,11 +194,11 @@ class Claim:
         below.set_yticks(
             range(len(lines)), [textwrap.shorten(text, 26, placeholder="…") for text in labels], size=10
         )
-        for tick, grid, (_, label) in zip(
+        for tick, grid, (_, option) in zip(
             below.get_yticklabels(), below.get_ygridlines(), lines, strict=True
         ):
-            tick.set_fontweight("normal" if label else "bold")
-            grid.set_visible(bool(label))
+            tick.set_fontweight("normal" if option else "bold")
+            grid.set_visible(bool(option))
         below.set(ylim=(len(lines) - 0.4, -0.5), xticks=[], xlabel="One column for each set of choices")
 
 
@@ -208,8 +210,9 @@ def every_row(claims: Iterable[Claim]) -> pd.DataFrame:
 def verdicts(claims: Iterable[Claim]) -> pd.DataFrame:
     def row(claim: Claim) -> dict[str, str]:
         ends = dict.fromkeys(number_text(end, claim.digits) for end in (claim.low, claim.high))
-        verdict = f"Depends on: {claim.deciding}" if claim.deciding else claim.verdict.capitalize()
-        moved = claim.matters_most and f" Moved most by: {claim.matters_most}."
+        deciding, matters_most = claim.deciding, claim.matters_most
+        verdict = f"Depends on: {deciding}" if deciding else claim.verdict.capitalize()
+        moved = matters_most and f" Moved most by: {matters_most}."
         # Two columns of text, since a phone has room for no more beside the claim.
         return {
             "Verdict": f"{verdict} (true in {claim.held:,} of {len(claim.rows):,})",

@@ -12,7 +12,6 @@ from typing import Any
 
 import pandas as pd
 from IPython.display import display
-from matplotlib.figure import Figure
 
 from baselbook.exhibits import _audit, _further_reading, _session, _summary, charts
 from baselbook.exhibits._live_values import LiveValues
@@ -164,11 +163,7 @@ class Page:
     def plot(self, exhibit: str, caption: str, shape: Shape, *, alt: str = "") -> None:
         """Show and save a chart of one of the usual shapes."""
         alt = alt or shape.alt
-        if not self._draws:
-            self._frame(exhibit, caption, alt)
-            return
-        with self.chart(exhibit, caption, alt=alt, height=shape.height) as ax:
-            shape.draw(ax)
+        self._show_chart(exhibit, caption, alt, lambda: charts._drawn(shape))
 
     @contextmanager
     def chart(
@@ -177,9 +172,7 @@ class Page:
         """Axes to draw on. The chart is shown and saved when the block ends."""
         figure, axes = charts.new_figure(height, **grid)
         yield axes
-        self._show(
-            self._frame(exhibit, caption, alt)(self._image(exhibit, figure, alt) if self._draws else "")
-        )
+        self._show_chart(exhibit, caption, alt, lambda: charts.svg(figure))
 
     def choices(self, caption: str, *claims: Claim) -> None:
         """Chart the first claim under every choice, give each claim's verdict, and save all as choices.csv."""
@@ -261,11 +254,13 @@ class Page:
         table = checked_table(shown, printed, entries, intervals) if self._draws else ""
         return table, f"Show the table ({tally(entries.values())})" if folded else ""
 
-    def _image(self, exhibit: str, figure: Figure, alt: str) -> str:
-        image = charts.svg(figure)
-        if path := self._path(f"charts/{exhibit}.svg"):
+    def _show_chart(self, exhibit: str, caption: str, alt: str, draw: Callable[[], bytes]) -> None:
+        image = draw() if self._draws else b""
+        frame = self._frame(exhibit, caption, alt)
+        if image and (path := self._path(f"charts/{exhibit}.svg")):
             path.write_bytes(image)
-        return f'<img src="data:image/svg+xml;base64,{base64.b64encode(image).decode()}" alt="{escape(alt)}">'
+        address = f"data:image/svg+xml;base64,{base64.b64encode(image).decode()}"
+        self._show(frame(f'<img src="{address}" alt="{escape(alt)}">'))
 
     def _frame(self, exhibit: str, caption: str, alt: str = "") -> Callable[..., str]:
         """Number an exhibit. The result wraps a body, and the label of its fold, in the figure."""

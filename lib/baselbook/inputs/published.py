@@ -12,6 +12,11 @@ from baselbook.errors import InputError, suggestion
 from baselbook.locations import DATA
 
 
+def _read_yaml(path: Path) -> Any:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)  # ten times quicker, where it was built
+    return yaml.load(path.read_text(encoding="utf-8"), loader)
+
+
 def half_unit(printed: str) -> float:
     """Half of the last printed digit: how far rounding can have moved the number."""
     return 0.5 * 10.0 ** -len(printed.partition(".")[2])
@@ -42,13 +47,13 @@ class Paper:
     @cached_property
     def about(self) -> dict[str, Any]:
         """The citation, the paper's own settings, and the exhibits that cannot be rebuilt."""
-        return yaml.safe_load((self.folder / "paper.yaml").read_text(encoding="utf-8"))
+        return _read_yaml(self.folder / "paper.yaml")
 
     @cached_property
     def slips(self) -> list[dict[str, Any]]:
         """The errata that a run at the paper's settings finds, as its record holds them. A variation shows these."""
         path = self.folder / "slips.yaml"
-        return yaml.safe_load(path.read_text(encoding="utf-8")) if path.exists() else []
+        return _read_yaml(path) if path.exists() else []
 
     @cached_property
     def exhibits(self) -> list[str]:

@@ -1,7 +1,7 @@
 """An executed notebook as a page that reads like a paper."""
 
 import re
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -29,12 +29,17 @@ _ANCHOR = re.compile(r"(?s)<(a|span|div)\s[^>]*(?:/>|>\s*</\1>)|<!--.*?-->")  # 
 _AUDIT = '<h2 id="s-audit">Audit</h2>'  # All that follows this heading is folded away.
 
 
+@lru_cache(maxsize=1024)  # A sweep exports the same cells at every point.
+def _highlighted(source: str) -> str:
+    return highlight(source, _LEXER, _FORMATTER)
+
+
 @cache
 def _exporter() -> Any:
     from nbconvert.exporters import TemplateExporter  # slow, and a run without pages never needs it
 
     # Highlighting would cut a path into pieces that are no longer seen as one.
-    filters = {"python": lambda source: highlight(without_folders(source), _LEXER, _FORMATTER), "tags": _tags}
+    filters: dict[str, Any] = {"python": lambda source: _highlighted(without_folders(source)), "tags": _tags}
     template = (TEMPLATES / "cells.html.j2").read_text(encoding="utf-8")
     return TemplateExporter(raw_template=template, filters=filters, default_preprocessors=[])
 

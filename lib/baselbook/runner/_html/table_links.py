@@ -9,8 +9,8 @@ from itertools import count
 from baselbook.runner._html.pictures import embedded
 
 _TABLE = re.compile(
-    r'<figure id="(?P<figure>[^"]*)"|</figure>|(?P<ours><div class="scroll"[^>]*>)?'
-    r"<table\b(?P<table>(?:[^<]++|<(?!/?table\b))*+)</table>(?(ours)</div>)",
+    r'<(?:figure id="(?P<figure>[^"]*)"|/figure>|(?P<ours>div class="scroll"[^>]*><)?'
+    r"table\b(?P<table>(?:[^<]++|<(?!/?table\b))*+)</table>(?(ours)</div>))",
     re.IGNORECASE,
 )
 _CELL = re.compile(r"<(t[dh])\b([^>]*)>(.*?)(?=</?t[dh]\b|\Z)", re.DOTALL | re.IGNORECASE)

@@ -20,7 +20,7 @@ from baselbook import locations
 from baselbook.locations import REPORT
 from baselbook.parameters.declared import INJECTED, has_tag, injected
 from baselbook.runner._html.notebook import export_page, title_of
-from baselbook.runner._kernels import failures, reads, user_files
+from baselbook.runner._kernels import failures, last_charts, reads, user_files
 from baselbook.runner._kernels.for_page import for_page
 from baselbook.runner._kernels.launch import running_kernel
 from baselbook.runner.job import RECORD, Failure, Job, describe, file_hash, input_files
@@ -43,6 +43,7 @@ def execute(job: Job, on_cell: Callable[[], None]) -> Failure | None:
         result, stopped = _run_cells(job, on_cell, opened)
         if isinstance(result, Failure):
             return result
+        last_charts.keep(result, Path(scratch))
         read = user_files.files_read(job.notebook, opened)
         found = reads.found_by(opened, working, named, inputs) | {"from_shell": from_shell}
     if describe(job.notebook, job.values, working) != record:
@@ -134,7 +135,7 @@ def _run_cells(
         locations.PAGES_VARIABLE: str(int(job.pages)),
         locations.PROGRESS_VARIABLE: str(job.status),
         locations.THREADS_VARIABLE: str(job.threads),
-    }
+    } | last_charts.lend(job.notebook, opened.parent)
     # No function of this module may go to the kernel, which would have to import papermill to receive it.
     move_in = partial(user_files.move_in, job.notebook.parent, job.cwd or job.shell, job.values, opened)
     with running_kernel(variables, partial(failures.log_errors, errors), move_in) as manager:

@@ -18,7 +18,7 @@ from importlib.util import source_from_cache
 from pathlib import Path
 from typing import Any
 
-from baselbook.locations import DATA, LIBRARY, NOTEBOOKS, OUTPUT_VARIABLE
+from baselbook.locations import CHARTS_VARIABLE, DATA, LIBRARY, NOTEBOOKS, OUTPUT_VARIABLE
 from baselbook.runner.job import digest, file_hash, modified
 
 Found = dict[str, dict[str, str | None]]  # by kind, the fingerprint of each name
@@ -82,9 +82,7 @@ class _Watch:
             _prefixes(place for place in (folder, working, shell) if place != place.parent),
         )
         installed = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
-        own = (
-            os.environ.get(name) for name in (OUTPUT_VARIABLE, "TMPDIR", "NUMBA_CACHE_DIR", "MPLCONFIGDIR")
-        )
+        own = map(os.getenv, (OUTPUT_VARIABLE, CHARTS_VARIABLE, "TMPDIR", "NUMBA_CACHE_DIR", "MPLCONFIGDIR"))
         self._never = _prefixes([*installed, *own, LIBRARY, DATA])
         self._system = _prefixes([*_SYSTEM, sys.prefix, sys.base_prefix, os.environ.get("SYSTEMROOT")])
         self._log = log.open("a", encoding="utf-8", buffering=1)
