@@ -5,6 +5,7 @@ from benchmarks import commands, engines, histories
 
 BENCHMARKS = {
     "resampling": engines.resampling,
+    "siblings": engines.siblings,
     "irb": engines.irb_weights,
     "simulation": engines.simulation,
     "history": histories.rating_history,

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -13,38 +14,66 @@ from baselbook.inputs.history import read_history
 from baselbook.inputs.published import Paper
 from baselbook.locations import THREADS_VARIABLE
 from baselbook.models import irb, tails
-from baselbook.models.banks import Bank, Databases, Study
+from baselbook.models.banks import Bank, Databases, Losses, Study
 from baselbook.models.banks.portfolio import Portfolio
 from baselbook.models.banks.records import Assumptions, Severity
+from baselbook.models.banks.study import LEVELS
 from baselbook.models.book.factor_model import FactorModel
 from benchmarks.measure import best_times, cost, report
 
 REPLICATION = (2, 3, 5, 15)
 
 
-def base_databases() -> Databases:
+def base_databases(count: int = 1000) -> Databases:
     assumptions = Assumptions.among(Paper("carey").about["settings"])
-    return Databases(read_history("moodys").between(last=1998).cohorts, assumptions)
+    return Databases(read_history("moodys").between(last=1998).cohorts, assumptions, count)
 
 
-def base_case(databases: Databases, iterations: int, threads: int | None = None) -> None:
-    Study(databases, iterations, REPLICATION, threads).losses(Bank())  # a new study, which remembers no draws
+def base_case(databases: Databases, iterations: int, threads: int | None = None) -> Losses:
+    """In a new study, which remembers no draws."""
+    return Study(databases, iterations, REPLICATION, threads).losses(Bank())
+
+
+def siblings(seeds: int = 60, iterations: int = 30_000) -> None:
+    """The base case's errors over many seeds where databases share their survivors, against where they do not."""
+    results = {
+        count: np.array(
+            [
+                base_case(replace(base_databases(count), seed=seed), iterations).summary()
+                for seed in range(seeds)
+            ]
+        ).T
+        for count in (1000, 1001)  # The second does not divide into families.
+    }
+    (shared, low, high), (alone, alone_low, alone_high) = results.values()
+    noise = np.sqrt((shared.var(axis=1, ddof=1) + alone.var(axis=1, ddof=1)) / seeds)
+    table = {
+        "difference, in standard errors": (shared - alone).mean(axis=1) / noise,
+        "spread between seeds, shared over not": shared.std(axis=1) / alone.std(axis=1),
+        "width of intervals, shared over not": (high - low).mean(axis=1)
+        / (alone_high - alone_low).mean(axis=1),
+    }
+    print(pd.DataFrame(table, ["Mean", *LEVELS]).T.round(2).to_string())
+    report("widest ratio of intervals", max(table["width of intervals, shared over not"]), at_most=1.1)
 
 
 def resampling() -> None:
     """Carey's base case, against the plain Python version in the tests."""
-    databases, few, many = base_databases(), 1_000, 300_000
+    databases, unshared, few, many = base_databases(), base_databases(1001), 1_000, 300_000
     pools = plain_pools(build_database(databases.cohorts, REPLICATION, databases.assumptions, 0), Severity())
-    plain, one, two = best_times(
+    plain, one, two, alone = best_times(
         lambda: plain_losses(pools, Portfolio(), few, seed=0),
         lambda: base_case(databases, many, threads=1),
         lambda: base_case(databases, many, threads=2),
+        lambda: base_case(unshared, many, threads=1),
         rounds=15,
     )
     print(
-        f"  portfolios a second: plain {few / plain:,.0f}, one thread {many / one:,.0f}, two {many / two:,.0f}"
+        f"  portfolios a second: plain {few / plain:,.0f}, one thread {many / one:,.0f}, two {many / two:,.0f}, "
+        f"one with no shared survivors {many / alone:,.0f}"
     )
     report("one thread over plain", (many / one) / (few / plain), at_least=150)
+    report("the same, with no shared survivors", (many / alone) / (few / plain), at_least=150)
     report("two threads over one", one / two, at_least=1.8)
     program = "from benchmarks.engines import *; base_case(base_databases(), 1_000_000)"
     report("peak MB at 1,000,000 iterations", cost([sys.executable, "-c", program]).own_mb, at_most=500)

@@ -32,6 +32,16 @@ def test_the_verdict_comes_from_every_combination(holds, verdict, deciding, held
     assert claim.swings().to_dict() == {"bank size": 10, "agency": 2, "idle": 0}
 
 
+def test_the_table_names_every_choice_that_turns_the_verdict_about_as_often():
+    def verdict(holds):
+        return verdicts([total(holds)]).Verdict.item()
+
+    assert verdict(lambda value: value in (0, 11, 12)) == "Depends on: bank size, agency (true in 6 of 12)"
+    assert (
+        verdict(lambda value: value >= 12) == "Depends on: agency (true in 2 of 12)"
+    )  # a half against a third
+
+
 def test_costly_choices_move_one_at_a_time_but_for_the_pairs_named():
     assert total(bool, together=[]).rows.value.tolist() == [0, 10, 1, 2, 0]
     assert len(total(bool, together=[("bank_size", "agency")]).rows) == 7

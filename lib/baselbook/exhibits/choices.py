@@ -21,6 +21,7 @@ from baselbook.exhibits.shapes import legend_over, reference_lines
 
 _COLUMNS = ("claim", "value", "holds")
 _ROW = 0.19  # inches
+_NEARLY = 0.8  # A lead as small as this between two choices can go with the seed.
 
 
 def _words(choice: str) -> str:
@@ -141,14 +142,17 @@ class Claim:
         """The choice that moves the value most; empty if none moves it."""
         return swings.idxmax() if (swings := self.swings()).any() else ""
 
+    def _turning(self) -> list[str]:
+        """The choices that turn the verdict most often, or nearly so. Ties go by how far they move the value."""
+        if self.verdict != "depends":
+            return []
+        flips = self.swings("holds")[self.swings().index].sort_values(ascending=False, kind="stable")
+        return flips.index[flips >= _NEARLY * flips.max()].tolist()
+
     @property
     def deciding(self) -> str:
         """The choice that most often turns the verdict; empty unless the verdict is `depends`."""
-        if self.verdict != "depends":
-            return ""
-        return self.swings("holds")[
-            self.swings().index
-        ].idxmax()  # Of equals, the one that moves the value most.
+        return next(iter(self._turning()), "")
 
     @property
     def height(self) -> float:
@@ -210,8 +214,8 @@ def every_row(claims: Iterable[Claim]) -> pd.DataFrame:
 def verdicts(claims: Iterable[Claim]) -> pd.DataFrame:
     def row(claim: Claim) -> dict[str, str]:
         ends = dict.fromkeys(number_text(end, claim.digits) for end in (claim.low, claim.high))
-        deciding, matters_most = claim.deciding, claim.matters_most
-        verdict = f"Depends on: {deciding}" if deciding else claim.verdict.capitalize()
+        turning, matters_most = ", ".join(claim._turning()), claim.matters_most
+        verdict = f"Depends on: {turning}" if turning else claim.verdict.capitalize()
         moved = matters_most and f" Moved most by: {matters_most}."
         # Two columns of text, since a phone has room for no more beside the claim.
         return {

@@ -1,22 +1,26 @@
 """The compiled loop that draws portfolios from one year's loans.
 
-Loans are drawn a few at a time and offered to every design of portfolio, sixteen designs to an instruction.
-Each design thus sees the pool in a random order, as it would alone, but the drawing is paid for once.
+Loans are drawn a few at a time and offered to every portfolio, sixteen lanes to an instruction. Each portfolio
+thus sees the pool in a random order, as it would alone, but the drawing is paid for once.
+
+The portfolios may be of several designs, and each design may have siblings, one from each of several databases.
+Siblings share the loans that survive, which are most of the cost. Each meets its credit events at other places
+in the order, with its own database's sizes, industries and LGDs.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import int64, uint64
+from numba import int64, uint32, uint64
 
 from baselbook.models._compiled import compiled
 from baselbook.models.banks._simd import LANES, at_least, lowest_bit, take
 from baselbook.models.banks.records import UNITS
 
 FILLED = -1
-_OFFERS = 48  # loans drawn between looks at which grades are full; at most 64
+_OFFERS = 48  # loans drawn between looks at which grades are full
 _GRADES = 4
-# A design's room, by row: none for a loan drawn before, each grade's, one borrower's, then each industry's
+# A lane's room, by row: none for a loan drawn before, each grade's, one borrower's, then each industry's
 # in dollars and in loans.
 _GRADE, _BORROWER, _INDUSTRY = 1, _GRADES + 1, _GRADES + 2
 
@@ -68,6 +72,11 @@ def _next_random(state: Any) -> tuple[Any, Any]:
 
 
 @compiled
+def _deal(deals: Any, database: Any, stock: int) -> tuple[Any, Any, Any]:
+    return deals[database, stock, 0], deals[database, stock, 1], deals[database, stock, 2]
+
+
+@compiled
 def _dealt(deal: Any, item: Any) -> Any:
     return (deal[0] + uint64(item) * deal[1]) & deal[2]
 
@@ -107,178 +116,202 @@ def _pick(runs: Any, deals: Any, state: Any, offers: Offers) -> Any:
 
 
 @compiled
-def _look_up(stocks: Any, stamps: Any, stamp: Any, offers: Offers) -> tuple[Any, Any]:
-    """Complete the offers. Return whether any is new, and a bit for each new one that may be an event."""
-    codes, sizes, industries = stocks
-    fresh = events = uint64(0)
+def _marked(codes: Any, starts: Any, shifts: Any) -> Any:
+    """Each record's grade, and above that a bit for each sibling that meets an event in its place."""
+    marks = np.empty(len(codes), np.uint16)
+    for grade in range(_GRADES):
+        marks[starts[grade] : starts[grade + 1]] = grade
+    for record in range(len(codes)):
+        if codes[record] & 1:
+            grade = codes[record] >> 1
+            for sibling in range(shifts.shape[1]):
+                place = record + shifts[grade, sibling]
+                place -= (starts[grade + 1] - starts[grade]) * (place >= starts[grade + 1])
+                marks[place] |= _GRADES << sibling
+    return marks
+
+
+@compiled
+def _look_up(stocks: Any, stamps: Any, stamp: Any, offers: Offers, struck: Any) -> Any:
+    """Complete the offers, and note in `struck` which siblings meet an event at each. Return whether any is new."""
+    marks, sizes, industries = stocks
+    fresh = uint64(0)
     for offer in range(_OFFERS):
         pick = offers.record[offer]
-        code, new = uint64(codes[pick]), uint64(stamps[pick] != stamp)
+        mark, new = uint64(marks[pick]), uint64(stamps[pick] != stamp)
         stamps[pick], offers.size[offer] = stamp, sizes[offers.size[offer]]
         offers.industry[offer] = industries[offers.industry[offer]]
-        offers.grade[offer] = (uint64(_GRADE) + (code >> uint64(1))) * new
-        fresh, events = fresh | new, events | (code & new) << uint64(offer)
-    return fresh, events
+        offers.grade[offer] = (uint64(_GRADE) + mark % uint64(_GRADES)) * new
+        fresh, struck[offer] = fresh | new, mark // uint64(_GRADES) * new
+    return fresh
 
 
 @compiled
-def _rows(offers: Offers, offer: int, industries: int, width: int) -> tuple[Any, Any, Any, Any]:
-    """A loan's size, and where the room of its grade and of its industry, in dollars and in loans, starts."""
-    grade, dollars = offers.grade[offer], offers.industry[offer] + _INDUSTRY
-    loans = dollars + industries
-    return int64(offers.size[offer]), uint64(grade * width), uint64(dollars * width), uint64(loans * width)
+def _lend(room: Any, at: Any, width: Any, kind: Kind, loan: Any, lanes: Any) -> Any:
+    """Offer a loan to some `lanes` of the block that starts `at`, and return those that take it."""
+    size, grade, industry = loan
+    grade, dollars = at + grade * width, at + (uint64(_INDUSTRY) + industry) * width
+    lanes &= at_least(room, at + uint64(_BORROWER) * width, size) & at_least(room, grade, 1)
+    if kind.by_count:
+        loans = dollars + uint64(kind.industries) * width
+        lanes &= at_least(room, dollars, 1) & at_least(room, loans, 1)
+        take(room, loans, 1, lanes)
+        take(room, grade, 1, lanes)
+    else:
+        lanes &= at_least(room, dollars, size)
+        take(room, grade, size, lanes)
+    take(room, dollars, size, lanes)
+    return lanes
 
 
 @compiled
-def _offer(room: Any, width: int, kind: Kind, offers: Offers, wanted: Any, taken: Any) -> None:
-    """Offer the loans to `width` designs, and note which take each. A block that is full is passed over."""
-    for offer in range(_OFFERS):
-        size, grade, dollars, loans = _rows(offers, offer, kind.industries, width)
-        for block in range(width // LANES):
-            if not wanted[block]:
-                taken[offer, block] = 0
-                continue
-            at = uint64(block * LANES)
-            mask = at_least(room, at + uint64(_BORROWER * width), size) & at_least(room, at + grade, 1)
-            mask &= at_least(room, at + dollars, 1 if kind.by_count else size)
-            if kind.by_count:
-                mask &= at_least(room, at + loans, 1)
-                take(room, at + loans, 1, mask)
-            take(room, at + grade, 1 if kind.by_count else size, mask)
-            take(room, at + dollars, size, mask)
-            taken[offer, block] = mask
+def _lend_alone(room: Any, kind: Kind, loan: Any) -> Any:
+    """`_lend` for a lone portfolio, which plain arithmetic serves faster."""
+    size, grade, industry = loan
+    dollars = uint64(_INDUSTRY) + industry
+    # Each test is a margin, negative if it fails; comparisons would be compiled into branches.
+    margin = (room[_BORROWER] - size) | (room[grade] - 1)
+    if kind.by_count:
+        loans = dollars + uint64(kind.industries)
+        accept = ~((margin | (room[dollars] - 1) | (room[loans] - 1)) >> 63)  # every bit set, or none
+        room[loans] -= accept & 1
+        room[grade] -= accept & 1
+    else:
+        accept = ~((margin | (room[dollars] - size)) >> 63)
+        room[grade] -= accept & size
+    room[dollars] -= accept & size
+    return uint64(accept & 1)
 
 
 @compiled
-def _offer_to_one(room: Any, kind: Kind, offers: Offers, taken: Any) -> None:
-    """`_offer` for a lone design, which plain arithmetic serves faster."""
-    borrower = room[_BORROWER]
-    for offer in range(_OFFERS):
-        size, grade, dollars, loans = _rows(offers, offer, kind.industries, 1)
-        # Each test is a margin, negative if it fails; comparisons would be compiled into branches.
-        margin = (borrower - size) | (room[dollars] - (1 if kind.by_count else size)) | (room[grade] - 1)
-        accept = ~(margin >> 63)  # every bit set, or none
-        if kind.by_count:
-            accept &= ~((room[loans] - 1) >> 63)
-            room[loans] -= accept & 1
-        room[grade] -= accept & (1 if kind.by_count else size)
-        room[dollars] -= accept & size
-        taken[offer, 0] = accept & 1
-
-
-@compiled
-def _unfilled(room: Any, at: int, width: int) -> int:
-    """A bit for each grade of which any design in the block of lanes wants more."""
-    grades = 0
-    for grade in range(_GRADES):
-        wanted = (
-            room[_GRADE + grade] > 0 if width == 1 else at_least(room, at + (_GRADE + grade) * width, 1) > 0
-        )
-        grades |= int(wanted) << grade
-    return grades
+def _unfilled(room: Any, width: Any, wanting: Any) -> tuple[int, int]:
+    """A bit for each grade of which any lane wants more, and how many blocks do. `wanting` gets their starts."""
+    unfilled = blocks = 0
+    for at in range(0, width, LANES):
+        grades = 0
+        for grade in range(_GRADES):
+            row = _GRADE + grade
+            grades |= int(room[row] > 0 if width == 1 else at_least(room, at + row * width, 1) > 0) << grade
+        wanting[blocks] = at
+        unfilled, blocks = unfilled | grades, blocks + (grades > 0)
+    return unfilled, blocks
 
 
 @compiled
 def _give_up_dry(starts: Any, stamps: Any, stamp: Any, room: Any, empty: Any, dry: Any) -> None:
-    """Note in `dry`, and stop filling, the designs that want more of a grade whose every loan is drawn."""
+    """Note in `dry`, and stop filling, the lanes that want more of a grade whose every loan is drawn."""
     for grade in range(_GRADES):
         record = starts[grade]
         while record < starts[grade + 1] and stamps[record] == stamp:
             record += 1
-        for design in range(len(dry)):
-            if record == starts[grade + 1] and room[_GRADE + grade, design] > 0:
-                dry[design] = grade
+        for lane in range(len(dry)):
+            if record == starts[grade + 1] and room[_GRADE + grade, lane] > 0:
+                dry[lane] = grade
                 for each in range(_GRADE, _BORROWER):
-                    room[each, design] = empty[each, design] = 0
+                    room[each, lane] = empty[each, lane] = 0
+
+
+@compiled
+def _event(pool: Pool, record: Any, database: Any, survivor: Any) -> tuple[Any, Any, Any]:
+    """An event's loan, its row and its LGD's. Any but a listed defaulter takes over the `survivor` in its place."""
+    row, (size, grade, industry) = uint64(pool.event_row[record]), survivor
+    column = pool.defaulter[row]
+    if column >= 0:
+        size = uint32(pool.sizes[_dealt(_deal(pool.deals, database, 0), record)])
+        industry = uint64(pool.distressed[database, uint64(column)])
+    return (size, grade, industry), row, pool.first_lgd[row] + _dealt(_deal(pool.deals, database, 2), row)
 
 
 @compiled
 def _fill(
-    pool: Pool, databases: Any, empty: Any, room: Any, kind: Kind, seed: Any, losses: Any, dry: Any
+    pool: Pool, databases: Any, siblings: int, rooms: Any, kind: Kind, seed: Any, losses: Any, dry: Any
 ) -> None:
-    codes, starts, deals, sizes, industries, lgds, event_row, chance, first_lgd, defaulter, distressed = pool
-    flat, flat_empty, width = room.reshape(-1), empty.reshape(-1), room.shape[1]
-    stamps, designs, severities = np.zeros(len(codes), np.uint16), len(dry), chance.shape[1]
-    drawn, blocks = np.zeros((4, _OFFERS), np.uint32), -(-width // LANES)
-    offers, taken = Offers(drawn[0], drawn[1], drawn[2], drawn[3]), np.empty((_OFFERS, blocks), np.uint16)
-    lent, wanted = np.empty(width, np.int64), np.empty(blocks, np.int64)
-    for portfolio in range(len(losses)):
-        stamp, database = np.uint16(portfolio + 1), databases[portfolio]
-        size_deal = deals[database, 0, 0], deals[database, 0, 1], deals[database, 0, 2]
-        industry_deal = deals[database, 1, 0], deals[database, 1, 1], deals[database, 1, 2]
-        lgd_deal = deals[database, 2, 0], deals[database, 2, 1], deals[database, 2, 2]
+    """A design's siblings have neighbouring lanes, and neighbouring rows of `databases` and `losses`."""
+    (empty, room), starts, severities = rooms, pool.starts, losses.shape[2]
+    flat, flat_empty, width = room.reshape(-1), empty.reshape(-1), uint64(room.shape[1])
+    # Each sibling meets the events so many records further round their grade.
+    shifts = np.outer(np.diff(starts) // siblings, np.arange(siblings))
+    stocks = _marked(pool.codes, starts, shifts), pool.sizes, pool.industries
+    stamps, drawn = np.zeros(len(pool.codes), np.uint16), np.zeros((5, _OFFERS), np.uint32)
+    offers, struck = Offers(drawn[0], drawn[1], drawn[2], drawn[3]), drawn[4]
+    lent, wanting = np.empty(width, np.int64), np.empty(width, np.uint64)
+    eldest = uint64((2**LANES - 1) // (2**siblings - 1))  # the lanes of each design's first sibling
+    for first in range(0, len(losses), siblings):
+        stamp = np.uint16(first + 1)
+        deals = _deal(pool.deals, databases[first], 0), _deal(pool.deals, databases[first], 1)
         # Each portfolio has its own stream, so runs that differ in one limit still draw much the same loans.
         seed, state = _next_random(seed)
         for cell in range(len(flat)):
             flat[cell] = flat_empty[cell]
         while True:
-            unfilled = 0
-            for block in range(blocks):
-                wanted[block] = _unfilled(flat, block * LANES, width)
-                unfilled |= wanted[block]
+            unfilled, blocks = _unfilled(flat, int64(width), wanting)
             if not unfilled:
                 break
-            runs, fresh, events = _open_runs(starts, unfilled), uint64(0), uint64(0)
+            runs, fresh = _open_runs(starts, unfilled), uint64(0)
             if runs[3]:
-                state = _pick(runs, (size_deal, industry_deal), state, offers)
-                fresh, events = _look_up((codes, sizes, industries), stamps, stamp, offers)
+                state = _pick(runs, deals, state, offers)
+                fresh = _look_up(stocks, stamps, stamp, offers, struck)
             if not fresh:
                 _give_up_dry(starts, stamps, stamp, room, empty, dry)
                 continue
-            if kind.equal_sizes:
-                offers.size[:] = UNITS
-            left = events  # Defaulters have industries of their own.
-            while left:
-                offer, left = lowest_bit(left), left & (left - uint64(1))
-                column = defaulter[event_row[offers.record[offer]]]
-                if column >= 0:
-                    offers.industry[offer] = distressed[database, column]
-            if width == 1:
-                _offer_to_one(flat, kind, offers, taken)
-            else:
-                _offer(flat, width, kind, offers, wanted, taken)
-            while events:
-                offer, events = lowest_bit(events), events & (events - uint64(1))
-                row = event_row[offers.record[offer]]
-                # An event's luck is its own, so it is the same whichever other events are counted.
-                _, bits = _next_random(seed ^ (uint64(offers.record[offer]) << uint64(32)))
-                luck, lgd = (bits >> uint64(11)) * 2.0**-53, first_lgd[row] + _dealt(lgd_deal, row)
-                for severity in range(severities):
-                    lost = offers.size[offer] * lgds[lgd, severity] * (luck < chance[row, severity])
-                    for design in range(designs):
-                        held = taken[offer, uint64(design // LANES)] >> design % LANES & 1
-                        losses[portfolio, design, severity] += held * lost
+            for offer in range(_OFFERS):
+                left, place = uint64(struck[offer]), offers.record[offer]
+                survivor = offers.size[offer], uint64(offers.grade[offer]), uint64(offers.industry[offer])
+                if width > 1:
+                    for block in range(blocks):
+                        _lend(flat, wanting[block], width, kind, survivor, ~(left * eldest))
+                elif not left:
+                    _lend_alone(flat, kind, survivor)
+                while left:
+                    sibling, left = lowest_bit(left), left & (left - uint64(1))
+                    grade, which = offers.grade[offer] - _GRADE, uint64(first) + sibling
+                    record = place - shifts[grade, sibling]
+                    record += (starts[grade + 1] - starts[grade]) * (record < starts[grade])
+                    loan, row, lgd = _event(pool, uint64(record), uint64(databases[which]), survivor)
+                    # An event's luck is its own, so it is the same whichever other events are counted.
+                    _, bits = _next_random(seed ^ (uint64(place) << uint64(32)))
+                    luck = (bits >> uint64(11)) * 2.0**-53
+                    for block in range(blocks):
+                        if width > 1:
+                            held = _lend(flat, wanting[block], width, kind, loan, eldest << sibling)
+                        else:
+                            held = _lend_alone(flat, kind, loan)
+                        while held:
+                            design = (wanting[block] + lowest_bit(held)) >> lowest_bit(siblings)
+                            held &= held - uint64(1)
+                            for severity in range(severities):
+                                counts = luck < pool.chance[row, severity]
+                                losses[which, design, severity] += loan[0] * pool.lgds[lgd, severity] * counts
         lent[:] = 0
         for industry in range(_INDUSTRY, _INDUSTRY + kind.industries):
-            for design in range(designs):
-                lent[design] += empty[industry, design] - room[industry, design]
-        for design in range(designs):
+            for lane in range(width):
+                lent[lane] += empty[industry, lane] - room[industry, lane]
+        for lane in range(len(dry)):
             for severity in range(severities):
-                losses[portfolio, design, severity] /= lent[design]
+                losses[first + lane % siblings, lane // siblings, severity] /= lent[lane]
 
 
-def draw_designs(pool: Pool, databases: Any, kind: Kind, designs: Any, seed: Any, losses: Any) -> Any:
+def draw_designs(
+    pool: Pool, databases: Any, kind: Kind, designs: Any, seed: Any, losses: Any, siblings: int = 1
+) -> Any:
     """Add loss rates to `losses` (portfolio by design by severity), which starts at zero.
 
-    `databases` names each portfolio's. A row of `designs` holds the four grades' targets, then the limits
-    on a borrower's dollars, an industry's dollars and an industry's loans.
-    Return, for each design, FILLED or the grade that ran dry.
+    `databases` names each portfolio's, in whole runs of `siblings`, which is 1, 2, 4 or 8. A row of `designs`
+    holds the four grades' targets, then the limits on a borrower's dollars, an industry's dollars and an
+    industry's loans. Return, for each design, FILLED or the grade that ran dry.
     A stamp has 16 bits, so one call draws at most 65,535 portfolios.
     """
-    count, units = len(designs), designs[:, :_GRADES].sum(axis=1).max() * (UNITS if kind.by_count else 1)
-    whole = np.int32 if units < 2**30 else np.int64
-    if count > 1 and whole is np.int64:  # too large for a lane
-        alone = [(designs[[each]], seed, losses[:, each : each + 1]) for each in range(count)]
-        return np.concatenate([draw_designs(pool, databases, kind, *design) for design in alone])
-    rows = np.repeat(
-        designs.T, [1] * (_INDUSTRY - _GRADE) + [kind.industries, kind.industries * kind.by_count], axis=0
-    )
+    units = designs[:, :_GRADES].sum(axis=1).max() * (UNITS if kind.by_count else 1)
+    whole, count = np.int32 if units < 2**30 else np.int64, len(designs) * siblings
+    repeats = [1] * (_INDUSTRY - _GRADE) + [kind.industries, kind.industries * kind.by_count]
+    rows = designs.T.repeat(repeats, axis=0).repeat(siblings, axis=1)
     empty = np.zeros((_GRADE + len(rows), count if count == 1 else -(-count // LANES) * LANES), whole)
     empty[_GRADE:, :count] = rows.clip(max=np.iinfo(whole).max)
     spare = np.empty(empty.size + LANES, whole)
-    first = -spare.ctypes.data // spare.itemsize % LANES  # so that each block of lanes sits in one cache line
+    first = -spare.ctypes.data // spare.itemsize % LANES  # so that each block of lanes starts a cache line
     room, dry = spare[first : first + empty.size].reshape(empty.shape), np.full(count, FILLED)
     listed = {name: getattr(pool, name) for name in ("industries", "distressed")}
-    merged = {name: own % kind.industries for name, own in listed.items() if (own >= kind.industries).any()}
-    _fill(pool._replace(**merged), databases, empty, room, kind, np.uint64(seed), losses, dry)
-    return dry
+    changed = {name: own % kind.industries for name, own in listed.items() if (own >= kind.industries).any()}
+    changed |= {"sizes": np.full_like(pool.sizes, UNITS)} if kind.equal_sizes else {}
+    _fill(pool._replace(**changed), databases, siblings, (empty, room), kind, np.uint64(seed), losses, dry)
+    return dry.reshape(-1, siblings).max(axis=1)

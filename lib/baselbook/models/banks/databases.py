@@ -35,13 +35,24 @@ _SIZES, _INDUSTRIES, _LGDS = 2**16, 2**13, 2**11
 _EVEN_STRIDE = 5063  # the golden section of the sorted industries: each grade gets their true shares
 # A year keeps this part of an even share, and this many iterations if it had them.
 _EVEN_PART, _FEWEST = 0.2, 10
-_TRIALS = 50  # In a year with no credit event every loss is zero. So few draws show that the pool is enough.
+_SIBLINGS, _FAMILIES = 8, 50  # Intervals are clustered by family, so there must be many.
+_TRIALS = 64  # In a year with no credit event every loss is zero. So few draws show that the pool is enough.
 
 
-def _may_lose(pool: Pool, held: NDArray[np.bool_]) -> bool:
-    """Whether a credit event can befall any loan of the grades that are `held`."""
-    grades = np.split(pool.codes, pool.starts[1:-1])
-    return any((codes & 1).any() for codes, is_held in zip(grades, held, strict=True) if is_held)
+def _drawn(
+    pool: Pool, databases: Integers, siblings: int, kind: Kind, designs: dict[int, list[int]], seed: np.uint64
+) -> tuple[Floats, dict[int, int]]:
+    """Loss rates; and for each design, in the order of their columns, FILLED or the grade that ran dry."""
+    grades, rows = np.split(pool.codes, pool.starts[1:-1]), np.array([*designs.values()])
+    targets = rows[:, : len(grades)]
+    # Those that take longest to fill go together, so that the other blocks of lanes end early.
+    order = np.argsort(-(targets / [len(codes) or 1 for codes in grades]).max(axis=1), kind="stable")
+    may_lose = any((grades[held] & 1).any() for held in np.flatnonzero(targets.any(axis=0)))
+    rates = np.zeros((len(databases), len(designs), pool.chance.shape[1]))
+    dry = draw_designs(
+        pool, databases, kind, rows[order], seed, rates if may_lose else rates[:_TRIALS], siblings
+    )
+    return rates, dict(zip(np.array([*designs])[order].tolist(), dry.tolist(), strict=True))
 
 
 class Draws(NamedTuple):
@@ -65,6 +76,12 @@ class Databases:
     seed: int = 0
     sector_rates: pd.DataFrame | None = None
     _known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def _siblings(self) -> int:
+        """How many databases share each draw of survivors. A history's own industries tie a default to its place."""
+        families, left_over = divmod(self.count, _SIBLINGS)
+        return 1 if left_over or families < _FAMILIES or "industry" in self.cohorts else _SIBLINGS
 
     def _quantiles(self, count: int) -> Floats:
         return (np.random.default_rng([self.seed, 2, count]).permutation(count) + 0.5) / count
@@ -182,7 +199,8 @@ class Databases:
         an industry is limited in loans, and takes no more once it has reached its limit in dollars.
 
         Portfolios that are sized and classified alike are offered the same loans. That steadies the
-        differences between them, and leaves each one's distribution what it would be alone.
+        differences between them, and leaves each one's distribution what it would be alone. For speed, many
+        databases also fall into families of eight, whose portfolios share the loans that survive.
 
         The tail comes from a few years. `favour_bad_years` shares most iterations in proportion to the
         portfolios' default rates, so each must then be weighed by one over its year's count, as `Losses` does.
@@ -210,27 +228,24 @@ class Databases:
             counts = np.minimum(counts, max(int(_EVEN_PART * counts.min()), _FEWEST))
             shares = self._needs(portfolios, chosen).cumsum()
             counts += np.diff(np.round((iterations - counts.sum()) * shares), prepend=0).astype(np.int64)
-        database = np.arange(iterations) % self.count
+        siblings = self._siblings
+        database = np.resize(np.arange(self.count), iterations + siblings)
         losses = np.empty((iterations, len(portfolios), len(severities)))
 
         def draw(batch: tuple[int, slice, np.uint64]) -> dict[int, InfeasibleError]:
             (year, rows, stream), errors = batch, {}
-            pool, loans = pools[year], np.diff(pools[year].starts)
+            extra = rows.start % siblings  # A batch draws whole families, and keeps its own part of them.
+            families = database[rows.start - extra : rows.stop + -rows.stop % siblings]
             for kind, designs in alike.items():
-                targets = {number: design[: len(loans)] for number, design in designs.items()}
-                # Those that take longest to fill go together, so that the other blocks of lanes end early.
-                order = sorted(designs, key=lambda number: -(targets[number] / loans.clip(1)).max())
-                part = np.zeros((rows.stop - rows.start, len(designs), len(severities)))
-                drawn = part if _may_lose(pool, np.any([*targets.values()], axis=0)) else part[:_TRIALS]
-                ordered = np.array([designs[number] for number in order])
-                dry = draw_designs(pool, database[rows], kind, ordered, stream, drawn)
-                losses[rows, order] = part
-                for number, grade in sorted(zip(order, dry, strict=True)):
+                rates, dry = _drawn(pools[year], families, siblings, kind, designs, stream)
+                losses[rows, list(dry)] = rates[extra : extra + rows.stop - rows.start]
+                for number, grade in sorted(dry.items()):
                     if grade != FILLED:
-                        errors[number] = ran_dry(records.years[year], grade, loans[grade])
+                        loans = np.diff(pools[year].starts)[grade]
+                        errors[number] = ran_dry(records.years[year], grade, loans)
             return errors
 
         for errors in in_threads(draw, batches(chosen, counts, rng), threads):
             failed = errors | failed
         losses[:, list(failed)] = np.nan
-        return Draws(losses, database, np.repeat(records.years[chosen], counts), failed)
+        return Draws(losses, database[:iterations], np.repeat(records.years[chosen], counts), failed)

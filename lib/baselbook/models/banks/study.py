@@ -57,12 +57,17 @@ class Losses:
     rates: Floats
     database: Integers
     year: Integers  # in rising order
+    siblings: int = 1  # so many neighbouring databases shared their draws of survivors, and are one cluster
 
     @cached_property
     def _strata(self) -> tuple[Integers, Integers]:
         """Each year's first iteration, and how many it has."""
         first = np.append(0, np.flatnonzero(np.diff(self.year)) + 1)
         return first, np.diff(first, append=len(self.year))
+
+    @cached_property
+    def _cluster(self) -> Integers:
+        return self.database // self.siblings
 
     @cached_property
     def weights(self) -> Floats:
@@ -80,7 +85,7 @@ class Losses:
         first, counts = self._strata
         means = np.add.reduceat(values, first, dtype=float) / counts
         errors = self.weights * (values - np.repeat(means, counts))
-        totals = np.bincount(self.database, errors) if self.database.any() else errors
+        totals = np.bincount(self._cluster, errors) if self._cluster.any() else errors
         count = len(totals)
         return float(means.mean()), float(stdtrit(count - 1, 0.975) * np.sqrt(count * totals.var(ddof=1)))
 
@@ -162,13 +167,17 @@ class Study:
             self._known[key] = draws
         return draws
 
+    def _losses(self, draws: Draws, portfolio: int, severity: int) -> Losses:
+        rates = draws.losses[:, portfolio, severity].copy()
+        return Losses(rates, draws.database, draws.year, self.databases._siblings)
+
     def losses(self, bank: Bank) -> Losses:
         """One bank's losses, which do not depend on what else is asked of the study."""
         setting = bank.replication or self.replication(bank), bank.years
         draws = self._draw([bank.portfolio], [bank.severity], setting)
         if draws.failed:
             raise draws.failed[0]
-        return Losses(draws.losses[:, 0, 0].copy(), draws.database, draws.year)
+        return self._losses(draws, 0, 0)
 
     def _summarise(
         self,
@@ -196,8 +205,7 @@ class Study:
             notes += map(str, draws.failed.values())
             for bank in new:
                 if (number := portfolios.index(bank.portfolio)) not in draws.failed:
-                    rates = draws.losses[:, number, severities.index(bank.severity)].copy()
-                    summary = Losses(rates, draws.database, draws.year).summary(levels)
+                    summary = self._losses(draws, number, severities.index(bank.severity)).summary(levels)
                     self._summaries[keys[bank]] = summary.to_numpy()
         return {bank: self._summaries[key] for bank, key in keys.items() if key in self._summaries}, notes
 
