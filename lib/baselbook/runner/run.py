@@ -65,6 +65,10 @@ def run(
         for job in jobs:
             warn_of_derived(job.notebook, job.values)
         tell_of_choices(jobs, quiet)
+        if (
+            cores() > 1
+        ):  # Long notebooks tend to be slow, and one that began last would leave the other cores idle.
+            jobs.sort(key=lambda job: -sum(len(cell["source"]) for cell in notebook_cells(job.notebook)))
         tell(f"Running {', '.join(names)}")
         with (
             tqdm(total=cells, unit="cell", leave=False, disable=None) as bar,
