@@ -104,15 +104,38 @@ def sweep(points: int = 60, sample: int = 5) -> None:
 
 def second_call(rounds: int = 3) -> None:
     """`baselbook.run("fdic")` on its warm worker, against the first call of the same process."""
+    # Charts that have not changed are not drawn again, so later calls each change one parameter from its default.
+    changes = {
+        "confidence": 0.995,
+        "pd_floor": 0.001,
+        "lgds": [0.2, 0.5, 0.8],
+        "maturities": [1, 2, 4],
+        "lgd_grid": [0.1, 0.25, 0.35, 0.45, 0.55, 0.65, 0.75, 0.8, 0.85, 0.95],
+        "maturity": 3,
+        "lgd": 0.3,
+        "sme_sales": 20,
+        "rating_mix": [0.1, 0.3, 0.4, 0.15, 0.05],
+        "conversion_factor": 0.5,
+        "since": 2005,
+        "seed": 1,
+    }
+    calls = [values for name, value in changes.items() for values in ({}, {name: value})]
     program = (
-        "import baselbook, timeit; print(*timeit.repeat(lambda: baselbook.run('fdic'), number=1, repeat=2))"
+        f"import baselbook, timeit\nfor values in {[{}, *calls]}:\n"
+        "    print(timeit.timeit(lambda: baselbook.run('fdic', **values), number=1))"
     )
-    outputs = (subprocess.check_output([sys.executable, "-c", program]) for _ in range(rounds))
-    first, second = np.array([output.split() for output in outputs], dtype=float).T
+    seconds = np.array(
+        [subprocess.check_output([sys.executable, "-c", program]).split() for _ in range(rounds)], float
+    )
+    first, second = np.median(seconds[:, :2], axis=0)
+    ratios = np.median(seconds / seconds[:, :1], axis=0)
+    changed = pd.Series(ratios[2::2], changes)
+    print(f"  medians of {rounds} processes: first {first:.1f} s, second {second:.1f} s")
     print(
-        f"  medians of {rounds} processes: first {np.median(first):.1f} s, second {np.median(second):.1f} s"
+        f"  with one parameter changed, {changed.min():.2f} to {changed.max():.2f} of the first ({changed.idxmax()})"
     )
-    report("second over first", float(np.median(second / first)), at_most=0.4, aim=0.2)
+    report("second over first", ratios[1], at_most=0.4, aim=0.2)
+    report("the same, at the median of the changes", changed.median(), at_most=0.4, aim=0.2)
 
 
 def rerun(*names: str) -> None:
