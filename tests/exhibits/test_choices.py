@@ -42,6 +42,15 @@ def test_the_table_names_every_choice_that_turns_the_verdict_about_as_often():
     )  # a half against a third
 
 
+def test_an_option_that_stands_in_every_exception_decides():
+    def holds(gap, level):
+        return 0, not (gap == "wide" and level > 1)
+
+    claim = Claim("First", holds, choices={"gap": ["narrow", "wide"], "level": [0, 1, 2, 3]})
+    assert claim.swings("holds").to_dict() == {"gap": 0.5, "level": 0.5}
+    assert verdicts([claim]).Verdict.item() == "Depends on: gap (true in 6 of 8)"
+
+
 def test_costly_choices_move_one_at_a_time_but_for_the_pairs_named():
     assert total(bool, together=[]).rows.value.tolist() == [0, 10, 1, 2, 0]
     assert len(total(bool, together=[("bank_size", "agency")]).rows) == 7

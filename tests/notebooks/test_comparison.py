@@ -80,7 +80,7 @@ def test_the_findings_give_both_sides_of_ccc_and_of_real_banks(outputs):
     assert "CCC exceeded the standard charge in 10 of the 22 years" in said and "they did so in none" in said
     # In 2001 bonds recovered 21.45%, and provisions would have rested on the years to 1998.
     assert (1 - 0.2145) * SP.at[2001, "CCC/C"] > 12 + 0.45 * SP.loc[:1998, "CCC/C"].mean()
-    assert "The two together fall short if the test starts in 1999, or if" in said
+    assert "Capital and provisions together fall short if the test starts in 1999, or if" in said
     rated = 0.45 * SP.loc[2009, ["A", "BBB", "BB", "B"]] @ [0.2, 0.3, 0.35, 0.15]
     assert f"would have lost {rated:.1f}%. In 2001, when defaulted bonds recovered little" in said
 
@@ -130,7 +130,7 @@ def test_the_rules_are_tested_alike_on_each_years_lgd(outputs):
 def test_the_answer_survives_another_seed_and_a_later_start(tmp_path):
     page = run(tmp_path, NAME, since=2005, seed=11, iterations=20_000)
     assert (table(tmp_path, NAME, "steepness")["Low"].dropna() > 2).sum() == 4
-    assert "asks 6% and 12%, so it only doubles the charge" in page
+    assert "asks 6% and 12%. From BBB to B the need grows" in page
     assert "Loans rated BB need about the whole standard charge" in page
     assert "in 9 of the 20 years of 2005-2024" in page
 

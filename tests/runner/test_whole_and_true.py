@@ -175,6 +175,8 @@ def test_what_a_subprocess_or_a_c_library_prints_stays_with_its_cell(tmp_path):
     cells = [f"_ = {ways[number % 3].format(number)}" for number in range(150)]
     split = '_ = os.write(1, ("a" + "é" * 100_000).encode())'
     opening = "import ctypes, os, sys; libc = ctypes.PyDLL(None); sys.setswitchinterval(1)"
-    ran(plain_notebook(tmp_path / "loud.ipynb", opening, *cells, split), tmp_path)
+    mixed = 'for _ in range(50): libc.write(1, b"a", 1); print("b", end=""); run(["echo"], stdout=sys.stdout)'
+    opening += "; from subprocess import run"
+    ran(plain_notebook(tmp_path / "loud.ipynb", opening, *cells, split, mixed), tmp_path)
     texts = ["".join(part.text for part in cell) for cell in outputs_of(tmp_path / "outputs", "loud")]
-    assert texts == ["", *(f"{number:03}\n" for number in range(150)), "a" + "é" * 100_000]
+    assert texts == ["", *(f"{number:03}\n" for number in range(150)), "a" + "é" * 100_000, "ab\n" * 50]

@@ -143,15 +143,20 @@ class Claim:
         return swings.idxmax() if (swings := self.swings()).any() else ""
 
     def _turning(self) -> list[str]:
-        """The choices that turn the verdict most often, or nearly so. Ties go by how far they move the value."""
+        """The choices that turn the verdict most readily, or nearly so. Ties go by how far they move the value."""
         if self.verdict != "depends":
             return []
         flips = self.swings("holds")[self.swings().index].sort_values(ascending=False, kind="stable")
+        # If one option stands in every exception, its choice says more than any that is merely often there.
+        exceptions = self.rows[self.rows.holds != (2 * self.held > len(self.rows))]
+        needed = [_words(name) for name in self._options if exceptions[name].nunique() == 1]
+        if (among := flips[flips.index.isin(needed)]).any():
+            flips = among
         return flips.index[flips >= _NEARLY * flips.max()].tolist()
 
     @property
     def deciding(self) -> str:
-        """The choice that most often turns the verdict; empty unless the verdict is `depends`."""
+        """The choice that the verdict turns on; empty unless the verdict is `depends`."""
         return next(iter(self._turning()), "")
 
     @property

@@ -21,14 +21,16 @@ def study(count=SHARED, seed=0, iterations=20_000, cohorts=COHORTS, threads=None
 
 
 def test_only_many_whole_families_with_synthetic_industries_share():
-    def siblings(count, cohorts=COHORTS):
-        return study(count, iterations=50, cohorts=cohorts).losses(SMALL.but(industry_limit=1)).siblings
+    def siblings(count, cohorts=COHORTS, iterations=320):
+        return (
+            study(count, iterations=iterations, cohorts=cohorts).losses(SMALL.but(industry_limit=1)).siblings
+        )
 
     assert [siblings(count) for count in (1, 8, 392, SHARED, UNSHARED, 1000)] == [1, 1, 1, 8, 1, 8]
-    assert siblings(SHARED, COHORTS.assign(industry="Rail")) == 1
+    assert siblings(SHARED, COHORTS.assign(industry="Rail")) == siblings(SHARED, iterations=319) == 1
 
 
-@pytest.mark.parametrize(("issuers", "rate"), [(203, 0.1), (203, 0.6), (6, 0.5)])
+@pytest.mark.parametrize(("issuers", "rate"), [(303, 0.1), (303, 0.6)])
 def test_each_sibling_holds_a_hypergeometric_number_of_defaults(issuers, rate):
     defaults, loans = round(issuers * rate), issuers // 3
     cohorts = pd.DataFrame(
@@ -58,15 +60,24 @@ def test_siblings_say_next_to_nothing_of_one_another():
     assert families.mean(axis=1).var() == pytest.approx(families.var() / 8, rel=0.25)
 
 
-def test_intervals_cover_the_spread_between_seeds():
-    runs = [study(seed=seed, iterations=4000).losses(SMALL) for seed in range(60)]
+def test_a_small_pool_under_a_tight_limit_gives_every_sibling_the_same_mean():
+    cohorts = pd.DataFrame({"year": [2000], "grade": "B", "issuers": 120, "rate": 0.3})
+    bank = Bank().but(mix=(0, 0, 0, 1), loans=30, equal_sizes=True, borrower_limit=1, replication=[1] * 4)
+    databases = Databases(cohorts, Assumptions(), 4000)
+    families = Study(databases, 160_000).losses(bank).rates.reshape(-1, 8)
+    assert stats.f_oneway(*families.T).pvalue > 0.001
+
+
+@pytest.mark.parametrize("iterations", [320, 4000])
+def test_intervals_cover_the_spread_between_seeds(iterations):
+    runs = [study(seed=seed, iterations=iterations).losses(SMALL) for seed in range(60)]
     truth = np.quantile(np.concatenate([run.rates for run in runs]), 0.95)
     value, low, high = np.array([run.percentile(0.95) for run in runs]).T
     assert ((low <= truth) & (truth <= high)).mean() >= 0.85
     assert (high - low).mean() / (2 * 1.96) == pytest.approx(value.std(), rel=0.3)
 
 
-@pytest.mark.parametrize("iterations", [3, 16_009])
+@pytest.mark.parametrize("iterations", [323, 16_009])
 def test_a_result_owes_nothing_to_the_threads_or_to_the_other_severities(iterations):
     severities = [SMALL.but(restructurings=share).severity for share in (0, 0.2, 1)]
     databases = Databases(COHORTS, ASSUMED, SHARED)

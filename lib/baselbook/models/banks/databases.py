@@ -35,7 +35,10 @@ _SIZES, _INDUSTRIES, _LGDS = 2**16, 2**13, 2**11
 _EVEN_STRIDE = 5063  # the golden section of the sorted industries: each grade gets their true shares
 # A year keeps this part of an even share, and this many iterations if it had them.
 _EVEN_PART, _FEWEST = 0.2, 10
-_SIBLINGS, _FAMILIES = 8, 50  # Intervals are clustered by family, so there must be many.
+# Intervals are clustered by family, and measured within years. With fewer families they would be too narrow.
+_SIBLINGS, _FAMILIES, _FAMILIES_A_YEAR = 8, 50, 20
+# Among fewer records of a grade, moving the defaults would skew the survivors' industries.
+_SHARED_POOL = 300
 _TRIALS = 64  # In a year with no credit event every loss is zero. So few draws show that the pool is enough.
 
 
@@ -47,7 +50,9 @@ def _drawn(
     targets = rows[:, : len(grades)]
     # Those that take longest to fill go together, so that the other blocks of lanes end early.
     order = np.argsort(-(targets / [len(codes) or 1 for codes in grades]).max(axis=1), kind="stable")
-    may_lose = any((grades[held] & 1).any() for held in np.flatnonzero(targets.any(axis=0)))
+    held = [grades[grade] for grade in np.flatnonzero(targets.any(axis=0))]
+    may_lose = any((codes & 1).any() for codes in held)
+    siblings = siblings if all(len(codes) >= _SHARED_POOL for codes in held) else 1
     rates = np.zeros((len(databases), len(designs), pool.chance.shape[1]))
     dry = draw_designs(
         pool, databases, kind, rows[order], seed, rates if may_lose else rates[:_TRIALS], siblings
@@ -77,11 +82,11 @@ class Databases:
     sector_rates: pd.DataFrame | None = None
     _known: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
-    @property
-    def _siblings(self) -> int:
+    def _siblings(self, iterations: int, years: int) -> int:
         """How many databases share each draw of survivors. A history's own industries tie a default to its place."""
         families, left_over = divmod(self.count, _SIBLINGS)
-        return 1 if left_over or families < _FAMILIES or "industry" in self.cohorts else _SIBLINGS
+        enough = families >= _FAMILIES and iterations >= _FAMILIES_A_YEAR * _SIBLINGS * years
+        return _SIBLINGS if enough and not left_over and "industry" not in self.cohorts else 1
 
     def _quantiles(self, count: int) -> Floats:
         return (np.random.default_rng([self.seed, 2, count]).permutation(count) + 0.5) / count
@@ -228,7 +233,7 @@ class Databases:
             counts = np.minimum(counts, max(int(_EVEN_PART * counts.min()), _FEWEST))
             shares = self._needs(portfolios, chosen).cumsum()
             counts += np.diff(np.round((iterations - counts.sum()) * shares), prepend=0).astype(np.int64)
-        siblings = self._siblings
+        siblings = self._siblings(iterations, len(chosen))
         database = np.resize(np.arange(self.count), iterations + siblings)
         losses = np.empty((iterations, len(portfolios), len(severities)))
 

@@ -169,7 +169,8 @@ class Study:
 
     def _losses(self, draws: Draws, portfolio: int, severity: int) -> Losses:
         rates = draws.losses[:, portfolio, severity].copy()
-        return Losses(rates, draws.database, draws.year, self.databases._siblings)
+        years = 1 + int(np.count_nonzero(np.diff(draws.year)))
+        return Losses(rates, draws.database, draws.year, self.databases._siblings(len(rates), years))
 
     def losses(self, bank: Bank) -> Losses:
         """One bank's losses, which do not depend on what else is asked of the study."""

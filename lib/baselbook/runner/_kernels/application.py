@@ -34,21 +34,30 @@ class Stream(OutStream):
             self._read_pipe()
 
     def _read_pipe(self) -> None:
+        if not self._is_master_process():  # A fork leaves the pipe, and the lock, to the kernel.
+            return
         with self._reading:
             if self._pipe is not None and self._should_watch and select([self._pipe], [], [], 0)[0]:
                 if content := os.read(self._pipe, _PIPEFUL):
-                    self.write(self._decoder.decode(content))
+                    self._add(self._decoder.decode(content))
                 else:  # The notebook has closed it.
                     self._pipe = None
 
-    def write(self, string: str) -> int | None:  # type: ignore[override]
-        count = super().write(string)
+    def _add(self, text: str) -> int | None:
+        count = super().write(text)
         self._written = object()
         return count
 
+    def fileno(self) -> int:
+        """Jupyter's own leads past the pipe, so a subprocess that was given this stream would print to no page."""
+        return super().fileno() if self._pipe is None else self._original_stdstream_fd
+
+    def write(self, string: str) -> int | None:  # type: ignore[override]
+        self._read_pipe()  # What is there was printed first.
+        return self._add(string)
+
     def flush(self) -> None:
-        if self._is_master_process():
-            self._read_pipe()
+        self._read_pipe()
         if (written := self._written) is not self._flushed:
             super().flush()
             self._flushed = written
