@@ -39,7 +39,8 @@ def run(
     if len({*names, Path(INDEX).stem}) <= len(names):
         raise InputError("Each notebook of a run needs a name of its own, other than `index`.")
     folder = Folder(out)
-    cells = sum(cell["cell_type"] == "code" for notebook in values for cell in notebook_cells(notebook))
+    written = {notebook: notebook_cells(notebook) for notebook in values}
+    cells = sum(cell["cell_type"] == "code" for own in written.values() for cell in own)
     cells += sum(map(bool, values.values()))  # the injected ones
     failures = {}
 
@@ -65,10 +66,9 @@ def run(
         for job in jobs:
             warn_of_derived(job.notebook, job.values)
         tell_of_choices(jobs, quiet)
-        if (
-            cores() > 1
-        ):  # Long notebooks tend to be slow, and one that began last would leave the other cores idle.
-            jobs.sort(key=lambda job: -sum(len(cell["source"]) for cell in notebook_cells(job.notebook)))
+        # Long notebooks tend to be slow, and one that began last would leave the other cores idle.
+        if cores() > 1:
+            jobs.sort(key=lambda job: -sum(len(cell["source"]) for cell in written[job.notebook]))
         tell(f"Running {', '.join(names)}")
         with (
             tqdm(total=cells, unit="cell", leave=False, disable=None) as bar,

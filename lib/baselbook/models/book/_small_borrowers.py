@@ -16,10 +16,8 @@ from scipy.special import ndtr, ndtri
 from baselbook.models._checks import Floats
 from baselbook.models._compiled import compiled
 
-_SPECK, _ALWAYS = (
-    0.1,
-    100,
-)  # a loss as a share of the pool's standard deviation; and how many such stay single
+# A loss as a share of the pool's standard deviation; and how many such stay single.
+_SPECK, _ALWAYS = 0.1, 100
 _STEP = 0.25
 _COMMON, _INDUSTRY = np.arange(-8, 6.1, _STEP), np.arange(-5.5, 5.6, _STEP)  # where the factors are tabulated
 
