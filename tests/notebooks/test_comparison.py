@@ -131,6 +131,7 @@ def test_the_answer_survives_another_seed_and_a_later_start(tmp_path):
     page = run(tmp_path, NAME, since=2005, seed=11, iterations=20_000)
     assert (table(tmp_path, NAME, "steepness")["Low"].dropna() > 2).sum() == 4
     assert "asks 6% and 12%. From BBB to B the need grows" in page
+    assert "times, but the charge only doubles" in page
     assert "Loans rated BB need about the whole standard charge" in page
     assert "in 9 of the 20 years of 2005-2024" in page
 
